@@ -14,7 +14,7 @@ import pytest
 
 from tests.data.samples import DATES, NEW, days, is_the_sample, lines, plain, said
 from tsgc.data import limits, read_columns, read_series
-from tsgc.data.formats import delimited
+from tsgc.data.reading.formats import delimited
 from tsgc.errors import InputError
 
 ISO = list(DATES.strftime("%Y-%m-%d"))

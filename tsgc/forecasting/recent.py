@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tsgc.data import repairs
+from tsgc.data.cleaning import repairs
 from tsgc.forecasting.seasons import Seasons, find_seasons
 from tsgc.periods import Frequency
 

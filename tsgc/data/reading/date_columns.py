@@ -7,13 +7,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tsgc.data import vocabulary
-from tsgc.data.date_forms import TIME_OF_DAY, is_date, month_number, spelling
-from tsgc.data.dates import Dates, parse_dates
 from tsgc.data.options import ReadOptions, as_list, option
+from tsgc.data.reading import vocabulary
+from tsgc.data.reading.date_forms import TIME_OF_DAY, is_date, month_number, spelling
+from tsgc.data.reading.dates import Dates, parse_dates
+from tsgc.data.reading.table import Table, distinct, is_blank, quoted, sample
+from tsgc.data.reading.vocabulary import UNITS
 from tsgc.data.spacing import steps_between
-from tsgc.data.table import Table, distinct, is_blank, quoted, sample
-from tsgc.data.vocabulary import UNITS
 from tsgc.errors import InputError
 
 _COMPOSITES = [("year", "month", "day"), ("year", "week"), ("year", "month"), ("year", "quarter")]

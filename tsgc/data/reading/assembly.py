@@ -6,19 +6,19 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsgc.data import vocabulary
-from tsgc.data.doubts import lone_last_date, not_events
 from tsgc.data.notes import Note
-from tsgc.data.numbers import Numbers
 from tsgc.data.options import ReadOptions, option
-from tsgc.data.parts import Parts, split_parts
-from tsgc.data.regularity import find_frequency, to_frequency
-from tsgc.data.rows import Rows
+from tsgc.data.reading import vocabulary
+from tsgc.data.reading.doubts import lone_last_date, not_events
+from tsgc.data.reading.numbers import Numbers
+from tsgc.data.reading.parts import Parts, split_parts
+from tsgc.data.reading.regularity import find_frequency, to_frequency
+from tsgc.data.reading.rows import Rows
+from tsgc.data.reading.sums import add_up
+from tsgc.data.reading.table import is_blank
+from tsgc.data.reading.value_columns import is_measure
 from tsgc.data.series import CountSeries
 from tsgc.data.spacing import calendar, infer_frequency
-from tsgc.data.sums import add_up
-from tsgc.data.table import is_blank
-from tsgc.data.value_columns import is_measure
 from tsgc.errors import InputError
 from tsgc.periods import DAILY, FREQUENCIES, Frequency
 from tsgc.wording.numbers import count, day, plural

@@ -5,12 +5,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsgc.data import vocabulary
-from tsgc.data.numbers import is_numeric, parse_numbers
+from tsgc.data.cleaning.repairs import is_whole, runs
 from tsgc.data.options import Counts, ReadOptions, as_list, option
-from tsgc.data.repairs import is_whole, runs
-from tsgc.data.rows import VALUE_OF_WIDE_TABLE, Rows
-from tsgc.data.table import quoted, sample
+from tsgc.data.reading import vocabulary
+from tsgc.data.reading.numbers import is_numeric, parse_numbers
+from tsgc.data.reading.rows import VALUE_OF_WIDE_TABLE, Rows
+from tsgc.data.reading.table import quoted, sample
 from tsgc.errors import InputError
 
 

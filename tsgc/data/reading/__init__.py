@@ -11,14 +11,14 @@ import numpy as np
 import pandas as pd
 from pydantic import ValidationError
 
-from tsgc.data.assembly import Draft, draft_counts, draft_line_list, finish
-from tsgc.data.formats import load_table
-from tsgc.data.numbers import Numbers, parse_numbers
 from tsgc.data.options import ReadOptions, as_list
-from tsgc.data.rows import select_rows
+from tsgc.data.reading.assembly import Draft, draft_counts, draft_line_list, finish
+from tsgc.data.reading.formats import load_table
+from tsgc.data.reading.numbers import Numbers, parse_numbers
+from tsgc.data.reading.rows import select_rows
+from tsgc.data.reading.value_columns import Kind, infer_kind, undecided, value_columns
 from tsgc.data.series import CountSeries
 from tsgc.data.sources import locate
-from tsgc.data.value_columns import Kind, infer_kind, undecided, value_columns
 from tsgc.errors import InputError, did_you_mean
 
 Region = tuple[str, CountSeries | InputError]

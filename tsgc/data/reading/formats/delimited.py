@@ -12,10 +12,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsgc.data import limits
-from tsgc.data.date_forms import is_date
-from tsgc.data.formats.headers import SAMPLE_ROWS, Row, cells_from_rows, filled_rows, find_header
 from tsgc.data.options import ReadOptions
-from tsgc.data.table import Table, make_cells
+from tsgc.data.reading.date_forms import is_date
+from tsgc.data.reading.formats.headers import SAMPLE_ROWS, Row, cells_from_rows, filled_rows, find_header
+from tsgc.data.reading.table import Table, make_cells
 from tsgc.errors import InputError
 
 # Python's reader copes with more oddities, and Arrow's is several times faster.

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsgc.data.formats.headers import pick_part
 from tsgc.data.options import ReadOptions
-from tsgc.data.table import Table, cell_text, make_cells
+from tsgc.data.reading.formats.headers import pick_part
+from tsgc.data.reading.table import Table, cell_text, make_cells
 from tsgc.errors import InputError
 
 _TABLES = {"data.frame", "zoo", "ts"}

@@ -8,9 +8,9 @@ from dataclasses import dataclass, field
 import numpy as np
 from epiweeks import Week
 
-from tsgc.data import vocabulary
-from tsgc.data.date_forms import Spelling, full_year, spelling
 from tsgc.data.options import ReadOptions, option
+from tsgc.data.reading import vocabulary
+from tsgc.data.reading.date_forms import Spelling, full_year, spelling
 from tsgc.data.spacing import steps_between
 from tsgc.errors import InputError
 from tsgc.periods import MONTHLY, QUARTERLY, WEEKLY, YEARLY, Frequency

@@ -9,11 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsgc.data import limits, vocabulary
+from tsgc.data import limits
+from tsgc.data.cleaning.repairs import is_whole
 from tsgc.data.notes import Note
 from tsgc.data.options import option
-from tsgc.data.repairs import is_whole
-from tsgc.data.table import distinct, quoted, renumber
+from tsgc.data.reading import vocabulary
+from tsgc.data.reading.table import distinct, quoted, renumber
 from tsgc.errors import InputError
 
 _AGE_RANGE = re.compile(r"\D{0,4}(\d{1,3}) ?(?:\+|[-–]\D?(\d{1,3}))(?: ?[yja]\w*)?")

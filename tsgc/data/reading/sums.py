@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data.notes import Note
-from tsgc.data.parts import Parts
+from tsgc.data.reading.parts import Parts
 from tsgc.wording.numbers import count, day, listed, plural
 
 # A date's sum is not used while parts that hold more than this share of it are lacking.

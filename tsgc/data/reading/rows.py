@@ -7,12 +7,18 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import limits
-from tsgc.data.date_columns import dates_in_header, header_date, read_date_column, read_dates, unfold_years
-from tsgc.data.dates import Dates
 from tsgc.data.options import ReadOptions, option
+from tsgc.data.reading.date_columns import (
+    dates_in_header,
+    header_date,
+    read_date_column,
+    read_dates,
+    unfold_years,
+)
+from tsgc.data.reading.dates import Dates
+from tsgc.data.reading.table import Table, distinct, quoted
+from tsgc.data.reading.vocabulary import fold
 from tsgc.data.spacing import steps_between
-from tsgc.data.table import Table, distinct, quoted
-from tsgc.data.vocabulary import fold
 from tsgc.errors import InputError, did_you_mean
 from tsgc.periods import Frequency
 

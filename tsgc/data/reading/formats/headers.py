@@ -7,10 +7,10 @@ from itertools import zip_longest
 import pandas as pd
 
 from tsgc.data import limits
-from tsgc.data.date_forms import is_date
 from tsgc.data.options import option
-from tsgc.data.table import choose, make_cells, quoted
-from tsgc.data.vocabulary import NOT_AVAILABLE, is_time_name
+from tsgc.data.reading.date_forms import is_date
+from tsgc.data.reading.table import choose, make_cells, quoted
+from tsgc.data.reading.vocabulary import NOT_AVAILABLE, is_time_name
 from tsgc.errors import InputError
 
 Row = list[str]

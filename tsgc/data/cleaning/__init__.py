@@ -6,8 +6,8 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tsgc.data import repairs
-from tsgc.data.absences import explain_gaps
+from tsgc.data.cleaning import repairs
+from tsgc.data.cleaning.absences import explain_gaps
 from tsgc.data.notes import Note
 from tsgc.data.options import CleaningRules, DateRange
 from tsgc.data.series import CountSeries

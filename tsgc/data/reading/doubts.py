@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from tsgc.data import vocabulary
 from tsgc.data.notes import Note
+from tsgc.data.reading import vocabulary
 from tsgc.data.spacing import steps_between
 from tsgc.periods import DAILY, Frequency
 from tsgc.wording.numbers import day, plural

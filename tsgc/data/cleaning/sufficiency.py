@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from tsgc.data.repairs import is_whole
+from tsgc.data.cleaning.repairs import is_whole
 from tsgc.periods import DAILY, frequency_of
 from tsgc.wording.numbers import count, plural
 

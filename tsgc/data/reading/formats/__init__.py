@@ -12,14 +12,14 @@ from pathlib import Path
 from typing import Any
 
 from tsgc.data import limits
-from tsgc.data.formats.delimited import read_delimited
-from tsgc.data.formats.encodings import to_utf8
-from tsgc.data.formats.headers import pick_part
-from tsgc.data.formats.r_objects import read_r
-from tsgc.data.formats.records import read_json, read_parquet
-from tsgc.data.formats.workbooks import read_workbook
 from tsgc.data.options import ReadOptions
-from tsgc.data.table import Table
+from tsgc.data.reading.formats.delimited import read_delimited
+from tsgc.data.reading.formats.encodings import to_utf8
+from tsgc.data.reading.formats.headers import pick_part
+from tsgc.data.reading.formats.r_objects import read_r
+from tsgc.data.reading.formats.records import read_json, read_parquet
+from tsgc.data.reading.formats.workbooks import read_workbook
+from tsgc.data.reading.table import Table
 from tsgc.errors import InputError
 
 _PACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}

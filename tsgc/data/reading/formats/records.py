@@ -8,10 +8,10 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsgc.data import limits
-from tsgc.data.date_forms import is_date
-from tsgc.data.formats.headers import pick_part
 from tsgc.data.options import ReadOptions
-from tsgc.data.table import THREE_DECIMALS, Table, cell_text, make_cells
+from tsgc.data.reading.date_forms import is_date
+from tsgc.data.reading.formats.headers import pick_part
+from tsgc.data.reading.table import THREE_DECIMALS, Table, cell_text, make_cells
 from tsgc.errors import InputError
 
 _DEEPEST = 4

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
 
-from tsgc.data.vocabulary import fold
+from tsgc.data.reading.vocabulary import fold
 
 
 class Spelling(NamedTuple):

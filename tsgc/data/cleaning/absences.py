@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsgc.data.repairs import is_whole, level_before, runs
+from tsgc.data.cleaning.repairs import is_whole, level_before, runs
 from tsgc.data.series import CountSeries
 
 _SMALL = 10

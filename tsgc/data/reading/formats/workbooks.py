@@ -6,9 +6,16 @@ import zipfile
 from typing import Any
 
 from tsgc.data import limits
-from tsgc.data.formats.headers import Row, cells_from_rows, filled_rows, find_header, has_table, pick_part
 from tsgc.data.options import ReadOptions
-from tsgc.data.table import Table, cell_text
+from tsgc.data.reading.formats.headers import (
+    Row,
+    cells_from_rows,
+    filled_rows,
+    find_header,
+    has_table,
+    pick_part,
+)
+from tsgc.data.reading.table import Table, cell_text
 from tsgc.errors import InputError
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsgc.data.options import option
-from tsgc.data.table import Table, distinct, is_blank, sample
+from tsgc.data.reading.table import Table, distinct, is_blank, sample
 from tsgc.errors import InputError
 
 _PATTERNS = {
