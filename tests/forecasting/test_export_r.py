@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.models.series import wave
+from tests.models.gompertz.series import wave
 from tsgc import InputError, SSModelDynamicGompertz, write_results
 
 

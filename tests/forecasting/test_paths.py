@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 from scipy import stats
 
 from benchmarks.calibration import SCENARIOS, coverage
-from tests.models.series import totals, wave
+from tests.models.gompertz.series import totals, wave
 from tsgc import InputError, SSModelDynamicGompertz, df2ldl, predictive_paths
 
 

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.models.series import wave, waves
+from tests.models.gompertz.series import wave, waves
 from tsgc import SSModelDynamicGompertz, peak_distribution
-from tsgc.models.simulation import draw_future, draw_past_levels
+from tsgc.models.gompertz.simulation import draw_future, draw_past_levels
 
 
 def peak_of(total, q=1e-4):

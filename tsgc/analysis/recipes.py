@@ -9,7 +9,7 @@ from tsgc import models
 from tsgc.analysis.windows import Reinit
 from tsgc.data import CleanSeries, CountSeries, clean
 from tsgc.errors import InputError
-from tsgc.models.gompertz import DAILY_Q
+from tsgc.models.gompertz.dynamic import DAILY_Q
 from tsgc.periods import DAILY, Frequency
 from tsgc.spec.sections import Model
 

@@ -14,8 +14,8 @@ import numpy as np
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.smoothing import fading_sum
 from tsgc.forecasting.tuning import Tuning
-from tsgc.models import blocks
-from tsgc.models.blocks import LEVEL, SLOPE
+from tsgc.models.gompertz import blocks
+from tsgc.models.gompertz.blocks import LEVEL, SLOPE
 
 NOISE = np.array([0.001, 0.01, 0.1, 0.001, 0.03])
 """Each filter's variance of ε for large counts."""

@@ -14,7 +14,7 @@ from tsgc.forecasting.simulation import simulate
 from tsgc.forecasting.tuning import Tuning
 from tsgc.models import SSModelDynamicGompertz
 from tsgc.models.arguments import dated_numbers, whole_number
-from tsgc.models.gompertz import DAILY_Q
+from tsgc.models.gompertz.dynamic import DAILY_Q
 from tsgc.periods import DAILY
 
 TUNING = Tuning()

@@ -6,8 +6,8 @@ import pandas as pd
 from tsgc.forecasting.distribution import Forecast
 from tsgc.models import FilterResults
 from tsgc.models.arguments import whole_number
-from tsgc.models.curves import accumulate
-from tsgc.models.simulation import draw_future
+from tsgc.models.gompertz.curves import accumulate
+from tsgc.models.gompertz.simulation import draw_future
 
 
 def predictive_paths(res: FilterResults, horizon: int = 14, seed: int = 1, draws: int = 2000) -> Forecast:

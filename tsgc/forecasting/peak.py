@@ -8,10 +8,10 @@ import pandas as pd
 
 from tsgc.models import FilterResults
 from tsgc.models.arguments import tail_probability, whole_number
-from tsgc.models.blocks import SLOPE, TARGET
-from tsgc.models.curves import CEILING, accumulate, growth_per_day
-from tsgc.models.simulation import Draws, draw_future, draw_past_levels
-from tsgc.models.system import System
+from tsgc.models.gompertz.blocks import SLOPE, TARGET
+from tsgc.models.gompertz.curves import CEILING, accumulate, growth_per_day
+from tsgc.models.gompertz.simulation import Draws, draw_future, draw_past_levels
+from tsgc.models.gompertz.system import System
 
 # How far ahead a peak counts as in sight: the longest of these and twice the horizon.
 SIGHT_DAYS, SIGHT_PERIODS = 120, 12

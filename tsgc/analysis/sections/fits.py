@@ -12,7 +12,8 @@ from tsgc.analysis.sections.growth import growth_figure
 from tsgc.analysis.study import Fitted, Study, naming
 from tsgc.analysis.windows import Span
 from tsgc.markup import booktabs
-from tsgc.models import FilterResults, df2ldl, tables
+from tsgc.models import FilterResults, df2ldl
+from tsgc.models.gompertz import tables
 from tsgc.plots import diagnostics
 from tsgc.plots.gompertz import plot_forecast, plot_holdout, plot_new_cases
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from tsgc.models.blocks import LEVEL, NOISES, TARGET, Block
+from tsgc.models.gompertz.blocks import LEVEL, NOISES, TARGET, Block
 
 if TYPE_CHECKING:
     from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother

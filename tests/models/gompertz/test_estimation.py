@@ -1,7 +1,7 @@
 import numpy as np
 from scipy import stats
 
-from tsgc.models.estimation import draw_parameters
+from tsgc.models.gompertz.estimation import draw_parameters
 
 
 class Flat:

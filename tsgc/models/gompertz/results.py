@@ -11,14 +11,15 @@ import numpy as np
 import pandas as pd
 
 from tsgc.errors import InputError
-from tsgc.models import rates, tables
+from tsgc.models import rates
 from tsgc.models.arguments import dated_numbers, whole_number, z_score
-from tsgc.models.blocks import SLOPE, TARGET
-from tsgc.models.counts import Counts
-from tsgc.models.curves import CEILING, accumulate, growth_per_day
-from tsgc.models.output import KalmanOutput, States
-from tsgc.models.segments import Segment
-from tsgc.models.variances import Variances
+from tsgc.models.gompertz import tables
+from tsgc.models.gompertz.blocks import SLOPE, TARGET
+from tsgc.models.gompertz.counts import Counts
+from tsgc.models.gompertz.curves import CEILING, accumulate, growth_per_day
+from tsgc.models.gompertz.output import KalmanOutput, States
+from tsgc.models.gompertz.segments import Segment
+from tsgc.models.gompertz.variances import Variances
 from tsgc.periods import Frequency
 
 

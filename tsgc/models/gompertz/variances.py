@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from tsgc.errors import InputError, did_you_mean
-from tsgc.models.blocks import SLOPE
-from tsgc.models.system import Prior, System
+from tsgc.models.gompertz.blocks import SLOPE
+from tsgc.models.gompertz.system import Prior, System
 
 
 @dataclass(frozen=True)

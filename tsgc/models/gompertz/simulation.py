@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tsgc.models.blocks import SLOPE, TARGET
-from tsgc.models.estimation import draw_parameters
-from tsgc.models.output import KalmanOutput
-from tsgc.models.system import Parameters, Prior, System
+from tsgc.models.gompertz.blocks import SLOPE, TARGET
+from tsgc.models.gompertz.estimation import draw_parameters
+from tsgc.models.gompertz.output import KalmanOutput
+from tsgc.models.gompertz.system import Parameters, Prior, System
 
 # Each set of parameters costs a few passes of the filter, so the draws share this many.
 PARAMETER_SETS = 50

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsgc.models.base import SeasonalType, SSModelBase
-from tsgc.models.blocks import SLOPE
-from tsgc.models.segments import SPARE_OBSERVATIONS
+from tsgc.models.gompertz.base import SeasonalType, SSModelBase
+from tsgc.models.gompertz.blocks import SLOPE
+from tsgc.models.gompertz.segments import SPARE_OBSERVATIONS
 
 STANDARD_ERRORS = 2
 

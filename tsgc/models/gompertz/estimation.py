@@ -5,8 +5,8 @@ import math
 
 import numpy as np
 
-from tsgc.models.likelihood import Likelihood
-from tsgc.models.system import Parameters
+from tsgc.models.gompertz.likelihood import Likelihood
+from tsgc.models.gompertz.system import Parameters
 
 LARGEST_PHI = 0.99
 LARGEST_RATIO = 1e8

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tsgc.models.system import DIFFUSE_TOLERANCE, Parameters, System
+from tsgc.models.gompertz.system import DIFFUSE_TOLERANCE, Parameters, System
 
 # Noise-free data would have no variance at all, and the filter skips observations that have none.
 SMALLEST_VARIANCE = 1e-9

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsgc.errors import InputError
 from tsgc.models.arguments import dated_numbers
-from tsgc.models.zeros import treat_zeros
+from tsgc.models.gompertz.zeros import treat_zeros
 from tsgc.periods import Frequency, frequency_of
 
 

@@ -7,12 +7,12 @@ import numpy as np
 import pandas as pd
 
 from tsgc.errors import InputError
-from tsgc.models.blocks import LEAD, LEVEL, SLOPE, TARGET, Block
-from tsgc.models.counts import Counts
-from tsgc.models.estimation import maximise
-from tsgc.models.likelihood import Likelihood
-from tsgc.models.output import KalmanOutput
-from tsgc.models.system import Parameters, Prior, System
+from tsgc.models.gompertz.blocks import LEAD, LEVEL, SLOPE, TARGET, Block
+from tsgc.models.gompertz.counts import Counts
+from tsgc.models.gompertz.estimation import maximise
+from tsgc.models.gompertz.likelihood import Likelihood
+from tsgc.models.gompertz.output import KalmanOutput
+from tsgc.models.gompertz.system import Parameters, Prior, System
 
 # Observations that must be left for the variances, after those that the diffuse start uses up.
 SPARE_OBSERVATIONS = 3

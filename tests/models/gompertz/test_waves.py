@@ -1,6 +1,6 @@
 import numpy as np
 
-from tests.models.series import wave, waves
+from tests.models.gompertz.series import wave, waves
 from tsgc.models import SSModelDynGompertzReinit, find_waves
 
 

@@ -3,9 +3,9 @@
 from typing import Any
 
 from tsgc.errors import InputError
-from tsgc.models.base import SeasonalType, SSModelBase
-from tsgc.models.output import KalmanOutput
-from tsgc.models.results import FilterResults
+from tsgc.models.gompertz.base import SeasonalType, SSModelBase
+from tsgc.models.gompertz.output import KalmanOutput
+from tsgc.models.gompertz.results import FilterResults
 
 DAILY_Q = 0.005
 """The signal-to-noise ratio that the published analyses fix for daily counts."""

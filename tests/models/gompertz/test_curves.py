@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.models.series import totals
+from tests.models.gompertz.series import totals
 from tsgc import InputError, argmax, df2ldl, periods_to_peak, reinitialise_dataframe
 
 

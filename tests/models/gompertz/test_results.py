@@ -4,7 +4,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
 
-from tests.models.series import from_log_growth, totals, wave
+from tests.models.gompertz.series import from_log_growth, totals, wave
 from tsgc import InputError
 from tsgc.models import SSModelDynamicGompertz
 

@@ -11,16 +11,16 @@ import numpy as np
 import pandas as pd
 
 from tsgc.errors import InputError, did_you_mean
-from tsgc.models import blocks
 from tsgc.models.arguments import as_date, whole_number
-from tsgc.models.blocks import TARGET, Block
-from tsgc.models.counts import Counts
-from tsgc.models.output import KalmanOutput
-from tsgc.models.regressors import regressor_columns
-from tsgc.models.results import FilterResults
-from tsgc.models.segments import Segment, fit, informative, restart
-from tsgc.models.system import System
-from tsgc.models.variances import Variances, given_prior, imposed_parameters
+from tsgc.models.gompertz import blocks
+from tsgc.models.gompertz.blocks import TARGET, Block
+from tsgc.models.gompertz.counts import Counts
+from tsgc.models.gompertz.output import KalmanOutput
+from tsgc.models.gompertz.regressors import regressor_columns
+from tsgc.models.gompertz.results import FilterResults
+from tsgc.models.gompertz.segments import Segment, fit, informative, restart
+from tsgc.models.gompertz.system import System
+from tsgc.models.gompertz.variances import Variances, given_prior, imposed_parameters
 
 SeasonalType = Literal["trigonometric", "none"]
 SEASONAL_TYPES = ("trigonometric", "none")

@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from tsgc.models.estimation import standard_errors
-from tsgc.models.output import KalmanOutput
+from tsgc.models.gompertz.estimation import standard_errors
+from tsgc.models.gompertz.output import KalmanOutput
 
 if TYPE_CHECKING:
-    from tsgc.models.results import FilterResults
+    from tsgc.models.gompertz.results import FilterResults
 
 LABELS = {
     "irregular": "Irregular variance",

@@ -8,7 +8,7 @@ from scipy.linalg import block_diag
 from scipy.signal import lfilter
 from scipy.stats import norm
 
-from tests.models.series import fixed_effects, kriging, seasonal_cov, trend_cov, wave, waves
+from tests.models.gompertz.series import fixed_effects, kriging, seasonal_cov, trend_cov, wave, waves
 from tsgc import InputError, df2ldl, peak_distribution, predictive_paths
 from tsgc.models import (
     SSModelDynamicGompertz,

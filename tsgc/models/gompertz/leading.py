@@ -6,11 +6,11 @@ from typing import Any
 import pandas as pd
 
 from tsgc.errors import InputError
-from tsgc.models import blocks
 from tsgc.models.arguments import as_date, dated_numbers, whole_number
-from tsgc.models.base import SSModelBase
-from tsgc.models.blocks import LEAD, TARGET, Block
-from tsgc.models.counts import Counts
+from tsgc.models.gompertz import blocks
+from tsgc.models.gompertz.base import SSModelBase
+from tsgc.models.gompertz.blocks import LEAD, TARGET, Block
+from tsgc.models.gompertz.counts import Counts
 from tsgc.periods import frequency_of
 
 

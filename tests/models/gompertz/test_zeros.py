@@ -4,9 +4,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
-from tests.models.series import totals
+from tests.models.gompertz.series import totals
 from tsgc.models import SSModelDynamicGompertz
-from tsgc.models.zeros import treat_zeros
+from tsgc.models.gompertz.zeros import treat_zeros
 from tsgc.periods import DAILY
 
 DAYS = np.arange(63)

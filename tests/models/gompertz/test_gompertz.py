@@ -7,7 +7,15 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 
-from tests.models.series import fixed_effects, from_log_growth, kriging, seasonal_cov, trend_cov, wave, waves
+from tests.models.gompertz.series import (
+    fixed_effects,
+    from_log_growth,
+    kriging,
+    seasonal_cov,
+    trend_cov,
+    wave,
+    waves,
+)
 from tsgc import InputError, df2ldl
 from tsgc.models import SSModelDynamicGompertz, SSModelDynGompertzReinit
 

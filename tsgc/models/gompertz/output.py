@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsgc.models.blocks import SLOPE, TARGET
-from tsgc.models.likelihood import Likelihood
-from tsgc.models.system import DIFFUSE_TOLERANCE, Parameters, Prior, System
-from tsgc.models.variances import Variances
+from tsgc.models.gompertz.blocks import SLOPE, TARGET
+from tsgc.models.gompertz.likelihood import Likelihood
+from tsgc.models.gompertz.system import DIFFUSE_TOLERANCE, Parameters, Prior, System
+from tsgc.models.gompertz.variances import Variances
 
 # A smooth regressor leaves the level this uncertain for a while after the diffuse phase proper.
 AS_GOOD_AS_DIFFUSE = 3

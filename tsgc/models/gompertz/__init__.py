@@ -1,0 +1,1 @@
+"""The dynamic Gompertz model, its extensions and its estimation."""
