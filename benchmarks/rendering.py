@@ -8,7 +8,7 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.processes import ROOT, peak_megabytes, report_command, seconds
-from tsgc.publishing.rendering import render
+from tsgc.rendering import render
 
 _REPEATS = 5
 

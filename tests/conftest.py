@@ -45,3 +45,11 @@ def cli():
         return subprocess.run(command, cwd=cwd, env=environment, capture_output=True, text=True, timeout=600)
 
     return run
+
+
+@pytest.fixture
+def project(tmp_path, cli):
+    """A folder with a small simulated spec, and ways to run it."""
+    from tests.running.support import Project
+
+    return Project(tmp_path / "project", cli)

@@ -6,9 +6,9 @@ import pytest
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from tests.publishing.rendering.documents import AWKWARD, LINE_STARTS, squeezed
+from tests.rendering.documents import AWKWARD, LINE_STARTS, squeezed
 from tsgc.markup import GUARD, attribute_text, booktabs, latex_text, markdown_text, yaml_text
-from tsgc.publishing.rendering.builtin import pandoc_path
+from tsgc.rendering.builtin import pandoc_path
 
 texts = st.text(st.characters(min_codepoint=32, max_codepoint=126) | st.sampled_from("é中😷–“\n"), min_size=1)
 

@@ -11,8 +11,8 @@ from tsgc import resources
 from tsgc.analysis import Study
 from tsgc.analysis.inputs import gather
 from tsgc.analysis.summary import headline
-from tsgc.publishing.document import write_qmd
-from tsgc.publishing.files import write_files
+from tsgc.files import write_files
+from tsgc.rendering.document import write_qmd
 
 
 def simulated(growth=0.04, days=90, level=200, seed=1):

@@ -11,11 +11,11 @@ import typer
 
 from tsgc.cli.reports import Jobs, Timeout, prepare_process, remark, shown
 from tsgc.errors import RunError
-from tsgc.publishing import CELL_SECONDS, MAX_UNPACKED_MB
+from tsgc.running import CELL_SECONDS, MAX_UNPACKED_MB
 
 if TYPE_CHECKING:
-    from tsgc.publishing.archives.comparing import Difference
-    from tsgc.publishing.archives.reproducing import Reproduction
+    from tsgc.archives.comparing import Difference
+    from tsgc.archives.reproducing import Reproduction
 
 commands = typer.Typer()
 
@@ -33,7 +33,7 @@ def archive(
     ] = None,
 ) -> None:
     """Pack a run into one zip that stands alone, with metadata for a deposit."""
-    from tsgc.publishing.archives import packing
+    from tsgc.archives import packing
 
     prepare_process()
     print(shown(packing.pack(folder, out, remark)))
@@ -42,7 +42,7 @@ def archive(
 @commands.command()
 def verify(run: Run, max_size: MaxSize = MAX_UNPACKED_MB) -> None:
     """Check every hash, and name the files that were changed, added or removed."""
-    from tsgc.publishing.archives import checking, opening
+    from tsgc.archives import checking, opening
 
     prepare_process()
     with opening.opened(run, max_size) as folder:
@@ -70,8 +70,8 @@ def reproduce(
     timeout: Timeout = CELL_SECONDS,
 ) -> None:
     """Make a run again from its own inputs, offline, and compare the results."""
-    from tsgc.publishing.archives import opening, reproducing
-    from tsgc.publishing.workers import default_jobs
+    from tsgc.archives import opening, reproducing
+    from tsgc.running.workers import default_jobs
 
     prepare_process()
     with opening.opened(run, max_size) as folder:
@@ -88,7 +88,7 @@ def reproduce(
 
 
 def _print_reproduction(run: Path, result: Reproduction) -> None:
-    from tsgc.publishing.archives.comparing import RELATIVE_TOLERANCE
+    from tsgc.archives.comparing import RELATIVE_TOLERANCE
     from tsgc.wording.numbers import plural
 
     if result.values:

@@ -27,7 +27,7 @@ def backtest(
 ) -> None:
     """Forecast from earlier dates, and score the results against a no-change baseline."""
     prepare_process()
-    from tsgc.publishing.backtests import run_backtests
+    from tsgc.running.backtests import run_backtests
 
     outcome = run_backtests(spec, origins, parse_as_of(as_of), jobs or 1, scheduler)
     print(outcome.text())

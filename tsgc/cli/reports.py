@@ -16,10 +16,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from tsgc.errors import InputError, RunError, did_you_mean
-from tsgc.publishing import CELL_SECONDS, LATEX_BUNDLE
+from tsgc.files import LATEX_BUNDLE
+from tsgc.running import CELL_SECONDS
 
 if TYPE_CHECKING:
-    from tsgc.publishing.runs import Outcome
+    from tsgc.running.runs import Outcome
 
 commands = typer.Typer()
 
@@ -65,8 +66,8 @@ def report(
     timeout: Timeout = CELL_SECONDS,
 ) -> None:
     """Make the report of a spec, or one for each of its regions under an overview."""
-    from tsgc.publishing.runs import RunOptions, run
-    from tsgc.publishing.workers import default_jobs
+    from tsgc.running.runs import RunOptions, run
+    from tsgc.running.workers import default_jobs
 
     prepare_process()
     with _progress_bar() as progress:
@@ -91,7 +92,7 @@ def report(
 
 def prepare_process() -> None:
     """Load BLAS with one thread, tidy up on SIGTERM as on Ctrl-C, and print in any locale."""
-    from tsgc.publishing.environment import ONE_THREAD
+    from tsgc.running.environment import ONE_THREAD
 
     os.environ.update(ONE_THREAD)
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
@@ -116,7 +117,7 @@ def parse_as_of(text: str | None) -> datetime.date | None:
 
 
 def _parse_formats(text: str | None) -> tuple[str, ...]:
-    from tsgc.publishing.manifest import FORMATS
+    from tsgc.running.manifest import FORMATS
 
     asked = () if text is None else tuple(part.strip().lower() for part in text.split(","))
     for name in asked:
@@ -153,9 +154,9 @@ def _progress_bar() -> Iterator[Callable[[int, int], None]]:
 
 
 def _print_outcome(outcome: Outcome) -> None:
-    from tsgc.publishing.build import read_glance
-    from tsgc.publishing.manifest import read_manifest
-    from tsgc.publishing.overview import SUMMARY
+    from tsgc.running.build import read_glance
+    from tsgc.running.manifest import read_manifest
+    from tsgc.running.overview import SUMMARY
 
     folder, manifest = shown(outcome.folder), read_manifest(outcome.folder)
     many = manifest.request.kind == "overview"

@@ -1,0 +1,58 @@
+"""A folder as a dictionary of relative path → bytes, which can be hashed or sent to another machine."""
+
+import hashlib
+import json
+import os
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+Files = dict[str, bytes]
+
+THEME = "inputs/templates/theme"  # Where a run keeps its copy.
+LATEX_BUNDLE = "latex-source.zip"
+
+
+def names_in(folder: Path) -> Iterator[str]:
+    """Yield the relative path of every file and link under a folder, in order. Links are not followed."""
+    for entry in sorted(folder.iterdir()):
+        if entry.is_dir() and not entry.is_symlink():
+            yield from (f"{entry.name}/{name}" for name in names_in(entry))
+        else:
+            yield entry.name
+
+
+def read_files(folder: Path) -> Files:
+    return {name: (folder / name).read_bytes() for name in names_in(folder)}
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], *, durably: bool = False) -> None:
+    """Write files under a folder. `durably` waits for the disk, so that a power cut cannot empty them."""
+    for name, content in files.items():
+        path = folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb") as file:
+            file.write(content)
+            if durably:
+                file.flush()
+                os.fsync(file.fileno())
+
+
+def stays_inside(name: str) -> bool:
+    """Tell whether a relative path names something inside its folder, on every operating system."""
+    if any(character in name for character in "\\:") or not name.isprintable():
+        return False
+    return all(part.strip(". ") for part in name.split("/"))
+
+
+def sha256(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()
+
+
+def sha256_of(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def json_bytes(value: Any) -> bytes:
+    return (json.dumps(value, indent=2, ensure_ascii=False) + "\n").encode()

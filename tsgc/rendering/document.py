@@ -1,0 +1,73 @@
+"""results.json and a Jinja2 template → report.qmd, which holds no executable code."""
+
+import json
+import re
+import traceback
+from collections.abc import Iterable
+from inspect import getmembers, isfunction
+from pathlib import Path
+
+from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.sandbox import SandboxedEnvironment
+
+from tsgc import __version__, markup
+from tsgc.errors import InputError
+from tsgc.spec import parse_spec
+from tsgc.wording import numbers, sentences
+
+ENTRY = "report.qmd.j2"
+
+
+def environment(folders: Iterable[Path]) -> SandboxedEnvironment:
+    """Return an environment for the templates in these folders. Its comments are `{## … ##}`."""
+    jinja = SandboxedEnvironment(
+        loader=FileSystemLoader(list(folders)),
+        undefined=StrictUndefined,
+        comment_start_string="{##",  # {# opens Quarto's labels
+        comment_end_string="##}",
+        trim_blocks=True,
+        lstrip_blocks=True,
+        keep_trailing_newline=True,
+    )
+    jinja.filters |= {
+        name: function
+        for module in (numbers, sentences)
+        for name, function in getmembers(module, isfunction)
+        if not name.startswith("_")
+    }
+    jinja.filters |= {
+        "md": markup.markdown_text,
+        "attr": markup.attribute_text,
+        "yaml": markup.yaml_text,
+        "tex": markup.latex_text,
+        "paragraphs": lambda text: re.split(r"\n\s*\n", text.strip()),
+    }
+    return jinja
+
+
+def write_qmd(folder: Path) -> Path:
+    """Fill the run's template with its `spec` and `results`."""
+    inputs = folder / "inputs"
+    spec = parse_spec((inputs / "spec.yml").read_text("utf-8"))
+    results = json.loads((folder / "results.json").read_bytes())
+    context = {"spec": spec, "results": results, "version": __version__}
+    if spec.template == "paper" or spec.paper:
+        from tsgc.rendering.paper import paper_context
+
+        context |= paper_context(folder, spec, results)
+    try:
+        text = environment([inputs / "templates"]).get_template(ENTRY).render(context)
+    except (TemplateError, TypeError, ValueError, ArithmeticError) as error:
+        if spec.template in ("report", "paper"):
+            raise
+        raise InputError(f"template: {spec.template}{_line(error)}: {error}. Correct the template.") from None
+    qmd = folder / "report.qmd"
+    qmd.write_bytes(re.sub(r"\n{3,}", "\n\n", text).lstrip().encode())
+    return qmd
+
+
+def _line(error: Exception) -> str:
+    if isinstance(error, TemplateSyntaxError):
+        return f", line {error.lineno}"
+    frames = [frame for frame in traceback.extract_tb(error.__traceback__) if frame.filename.endswith(ENTRY)]
+    return f", line {frames[-1].lineno}" if frames else ""

@@ -1,0 +1,78 @@
+"""The fonts that Typst may use, and the characters that none of them has.
+
+Typst brings Libertinus Serif and matplotlib brings DejaVu Sans, so a PDF is the same on every
+machine. The system's fonts are opened only for a document that needs them.
+"""
+
+import shutil
+from collections.abc import Iterable
+from importlib.util import find_spec
+from pathlib import Path
+from typing import TYPE_CHECKING
+from unicodedata import category
+
+from tsgc.markup import code_point
+from tsgc.rendering.job import Job
+
+if TYPE_CHECKING:
+    import typst
+
+# Known to be in DejaVu Sans, so that most documents need no font to be read.
+_USUAL = frozenset(map(chr, [*range(0x250), *range(0x3B1, 0x3CA), *range(0x2000, 0x2065)])).union("−≤≥≈→")
+
+
+def bundled_folder(job: Job) -> Path:
+    """Return a folder with DejaVu Sans alone; beside it matplotlib has a font that claims every character."""
+    folder = job.scratch / "fonts"
+    if not folder.exists():
+        package = find_spec("matplotlib")  # importing it is slow
+        assert package and package.origin
+        folder.mkdir()
+        for face in ("", "-Bold", "-Oblique", "-BoldOblique"):
+            shutil.copy(Path(package.origin).parent / f"mpl-data/fonts/ttf/DejaVuSans{face}.ttf", folder)
+    return folder
+
+
+def for_text(job: Job, text: str) -> "typst.Fonts":
+    """Return the fonts for the text, and warn of characters that they lack."""
+    import typst
+
+    folder = bundled_folder(job)
+    unusual = {character for character in set(text) - _USUAL if category(character) != "Cf"}
+    beyond_bundled = _lacking(unusual, [(str(folder / "DejaVuSans.ttf"), 0)])
+    fonts = typst.Fonts(include_system_fonts=bool(beyond_bundled), font_paths=[folder])
+    regular_first = sorted(fonts.fonts(), key=lambda font: (font.style != "normal", abs(font.weight - 400)))
+    faces = [(font.path, font.index) for font in regular_first if font.path and "Resort" not in font.family]
+    if missing := _lacking(beyond_bundled, faces):
+        job.warnings.append(
+            f"No font on this machine has {listed(missing)}, so empty boxes are printed instead. "
+            "Install a font for that script, such as one of the Noto family."
+        )
+    return fonts
+
+
+def listed(characters: set[str]) -> str:
+    """Name the first few characters, for a warning."""
+    names = [f"{character} ({code_point(character)})" for character in sorted(characters)]
+    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+
+
+def _lacking(characters: set[str], faces: Iterable[tuple[str, int]]) -> set[str]:
+    for path, index in faces:
+        if not characters:
+            break
+        covered = _code_points(path, index)
+        characters = {character for character in characters if ord(character) not in covered}
+    return characters
+
+
+def _code_points(path: str, index: int) -> Iterable[int]:
+    from fontTools.ttLib import TTFont, TTLibError
+
+    try:
+        with TTFont(path, fontNumber=index, lazy=True) as font:
+            # Glyph names are not needed, and reading them is most of the cost of a large font.
+            font.setGlyphOrder([str(glyph) for glyph in range(font["maxp"].numGlyphs)])
+            return font.getBestCmap() or ()
+    except (TTLibError, OSError, KeyError):
+        return ()

@@ -1,0 +1,109 @@
+"""What every writer needs: the document, its pictures, a scratch folder and a way to run programs."""
+
+import calendar
+import datetime
+import os
+import re
+import subprocess
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+from pathlib import Path
+
+from tsgc.errors import InputError, RunError
+from tsgc.files import stays_inside
+
+_TIMEOUT = 600
+# A caption may hold escapes, maths, code, and the brackets of a citation or a link.
+_WORDS = r"(?>\\.|\$[^\s$][^$\n]*(?<!\s)\$|`[^`\n]*`|[^\[\]])"
+_CAPTION = rf"(?:{_WORDS}|\[{_WORDS}*\])*+"
+# ![caption](path), and not a plain link. Users' text cannot match, since its brackets are escaped.
+PICTURE = re.compile(
+    rf"(?P<opening>!\[{_CAPTION}\]\()(?P<path>(?!\w+:)[^\s()]+\.(?:svg|png|jpe?g|gif))(?=[\s)])",
+    re.IGNORECASE,
+)
+
+_SIGNATURES = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".jpeg": b"\xff\xd8", ".gif": b"GIF8"}
+
+
+@dataclass
+class Job:
+    """One document on its way to one or more formats."""
+
+    qmd: Path
+    theme: Path
+    date: datetime.date
+    scratch: Path
+    warnings: list[str] = field(default_factory=list)
+
+    @property
+    def folder(self) -> Path:
+        return self.qmd.parent
+
+    @cached_property
+    def text(self) -> str:
+        return self.qmd.read_text(encoding="utf-8")
+
+    @cached_property
+    def pictures(self) -> list[str]:
+        """The paths, from the document's folder, of the pictures that it shows."""
+        paths = list(dict.fromkeys(found["path"] for found in PICTURE.finditer(self.text)))
+        for path in paths:
+            if not (stays_inside(path.removeprefix("./")) and (self.folder / path).is_file()):
+                raise InputError(f"{self.qmd.name} shows {path}, which is not in its folder. Check the path.")
+            if not _is_as_named(self.folder / path):  # HTML and Word would embed it without a word.
+                raise InputError(
+                    f"{path} is not the picture that its name says. Save it again as SVG or PNG."
+                )
+        return paths
+
+    def lettering(self, *pictures: str) -> str:
+        """Return the source of those pictures that are SVG, whose text needs fonts too."""
+        drawings = [self.folder / path for path in pictures if path.lower().endswith(".svg")]
+        return "".join(path.read_text("utf-8", errors="ignore") for path in drawings)
+
+    @property
+    def timestamp(self) -> int:
+        """The start of the document's date in UTC, but no earlier than 1980, when zip files' time begins."""
+        return calendar.timegm(max(self.date, datetime.date(1980, 1, 1)).timetuple())
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """Settings that keep the clock and the time zone out of a program's output."""
+        return {"SOURCE_DATE_EPOCH": str(self.timestamp), "FORCE_SOURCE_DATE": "1", "TZ": "UTC"}
+
+
+def _is_as_named(picture: Path) -> bool:
+    content, signature = picture.read_bytes(), _SIGNATURES.get(picture.suffix.lower())
+    return content.startswith(signature) if signature else b"svg" in content
+
+
+def run(
+    command: Sequence[str | Path],
+    *,
+    cwd: Path | None = None,
+    stdin: str = "",
+    environment: Mapping[str, str] | None = None,
+) -> subprocess.CompletedProcess[bytes]:
+    """Run a program without a shell. Its failure is a RunError that ends with its last words."""
+    name = Path(command[0]).stem
+    try:
+        done = subprocess.run(
+            command,
+            cwd=cwd,
+            input=stdin.encode(),
+            env={**os.environ, **(environment or {})},
+            capture_output=True,
+            timeout=_TIMEOUT,
+        )
+    except (OSError, subprocess.TimeoutExpired) as error:
+        raise RunError(f"{name} could not be run: {error}") from error
+    if done.returncode:
+        said = (done.stdout + done.stderr).decode(errors="replace").strip().splitlines()
+        raise RunError("\n".join([f"{name} failed with status {done.returncode}:", *said[-15:]]))
+    return done
+
+
+def first_line(command: Sequence[str | Path]) -> str:
+    """Return the first line that a program prints, such as its version."""
+    return run(command).stdout.decode(errors="replace").strip().partition("\n")[0].strip()

@@ -1,0 +1,5 @@
+"""Runs of a spec: kernels, workers, the cluster, output folders and the manifest."""
+
+# Limits that the command line shows as defaults.
+CELL_SECONDS = 1800
+MAX_UNPACKED_MB = 1000

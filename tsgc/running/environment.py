@@ -1,0 +1,63 @@
+"""The software that a run depends on, and the settings under which it gives the same bytes."""
+
+import platform
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+
+import tsgc
+from tsgc.files import sha256
+
+# Threaded linear algebra sums in another order, and only gets in the way of parallel regions.
+ONE_THREAD = dict.fromkeys(
+    ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
+)
+
+
+@cache
+def code_hash() -> str:
+    """Hash the package's source, which can change while its version stays the same."""
+    package = Path(tsgc.__file__).parent
+    sources = sorted((path.relative_to(package).as_posix(), path) for path in package.rglob("*.py"))
+    return sha256(b"\0".join(name.encode() + b"\0" + path.read_bytes() for name, path in sources))
+
+
+@cache
+def package_versions() -> dict[str, str]:
+    """Return the version of tsgc and of everything that it requires, directly or not."""
+    from packaging.requirements import Requirement
+    from packaging.utils import canonicalize_name
+
+    versions, seen, waiting = {}, set(), [("tsgc", "")]
+    while waiting:
+        name, extra = wanted = waiting.pop()
+        if wanted in seen:
+            continue
+        seen.add(wanted)
+        try:
+            package = metadata.metadata(name)
+        except metadata.PackageNotFoundError:
+            continue
+        versions[name] = package["Version"]
+        for needed in map(Requirement, package.get_all("Requires-Dist") or []):
+            if needed.marker is None or needed.marker.evaluate({"extra": extra}):
+                waiting += [(canonicalize_name(needed.name), part) for part in ("", *needed.extras)]
+    return dict(sorted((versions | {"tsgc": tsgc.__version__}).items()))
+
+
+@cache
+def describe(engine: str | None, pdf_engine: str) -> dict[str, dict[str, str]]:
+    """Return the versions behind a run. `engine` is None where nothing is rendered."""
+    from tsgc.rendering import engine_versions
+
+    return {
+        "platform": {
+            "system": platform.system(),
+            "machine": platform.machine(),
+            "python": platform.python_version(),
+            "libc": " ".join(platform.libc_ver()).strip(),
+        },
+        "code": {"tsgc source": code_hash()},
+        "engines": engine_versions(engine, pdf_engine) if engine else {},
+        "packages": package_versions(),
+    }

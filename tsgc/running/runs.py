@@ -1,0 +1,131 @@
+"""One run of a spec, from its file to its published folder."""
+
+from __future__ import annotations
+
+import datetime
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from tsgc.errors import InputError
+from tsgc.files import write_files
+from tsgc.running import CELL_SECONDS
+from tsgc.running.build import Job, build
+from tsgc.running.earlier import EarlierRuns
+from tsgc.running.folders import Slot, claim
+from tsgc.running.manifest import FORMATS, Request
+from tsgc.running.workers import close_kernels, pool
+
+if TYPE_CHECKING:
+    from tsgc.analysis.inputs import Gathered
+
+OUTPUTS = Path("outputs")
+
+
+@dataclass(frozen=True)
+class RunOptions:
+    """The choices that belong to one run rather than to its spec."""
+
+    as_of: datetime.date | None = None
+    out: Path | None = None
+    formats: tuple[str, ...] = ()
+    engine: str = "auto"
+    jobs: int = 1
+    scheduler: str | None = None
+    overview_only: bool = False
+    timeout: int = CELL_SECONDS
+    say: Callable[[str], None] = lambda message: None
+    """Receives remarks on the way."""
+    progress: Callable[[int, int], None] = lambda done, total: None
+    """Receives the number of regions finished, and of all regions."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """What became of a run."""
+
+    folder: Path
+    unchanged: bool = False
+    replaced: Path | None = None
+    """Where the run that this one replaced is kept."""
+    failures: dict[str, str] = field(default_factory=dict)
+    """Region → why it has no report."""
+
+
+def run(spec_path: Path, options: RunOptions) -> Outcome:
+    """Make the report of a spec, or those of its regions, unless the output folder has them already."""
+    try:
+        if not options.scheduler and not options.overview_only:
+            from tsgc.running.kernel import start_spare_kernel
+
+            start_spare_kernel()
+        return _run(spec_path, options)
+    finally:
+        close_kernels()
+
+
+def run_name(spec_path: Path) -> str:
+    """Return the name of a spec's folder under outputs/."""
+    return spec_path.stem.strip(". ") or "report"
+
+
+def _run(spec_path: Path, options: RunOptions) -> Outcome:
+    from tsgc.analysis.inputs import gather
+    from tsgc.running.regions import run_regions
+
+    gathered = gather(spec_path, options.as_of)
+    if options.overview_only and not gathered.spec.many:
+        raise InputError(
+            f"{spec_path}: --overview-only needs several series. "
+            "Set series.by, or list columns in series.value."
+        )
+    request = _request(spec_path, gathered, options)
+    folder = options.out or OUTPUTS / request.name / request.date.isoformat()
+    with claim(folder, options.say) as slot:
+        if gathered.spec.many:
+            return run_regions(gathered, request, slot, options)
+        return _run_single(spec_path, gathered, request, slot, options)
+
+
+def _request(spec_path: Path, gathered: Gathered, options: RunOptions) -> Request:
+    from tsgc.rendering import resolve_engine
+
+    spec = gathered.spec
+    series = spec.series.model_dump(mode="json", include={"value", "by", "where", "sheet"})
+    if spec.many and isinstance(series["value"], list):
+        series["value"] = None  # The columns are the regions, and a region may join or leave.
+    asked = options.formats or spec.formats
+    return Request.model_validate(
+        {
+            "kind": "report",
+            "name": run_name(spec_path),
+            "title": spec.title,
+            "series": {"file": Path(spec.series.file).name, **series},
+            "region": "",
+            "date": gathered.date,
+            "seed": spec.seed,
+            "formats": [known for known in FORMATS if known in asked],
+            "engine": resolve_engine(options.engine),
+            "pdf_engine": spec.pdf_engine,
+        }
+    )
+
+
+def _run_single(
+    spec_path: Path, gathered: Gathered, request: Request, slot: Slot, options: RunOptions
+) -> Outcome:
+    [(_, inputs)] = gathered.regions()
+    if isinstance(inputs, InputError):
+        raise inputs
+    remembered = EarlierRuns(slot.target, request, options.say).inputs_for("")
+    job = Job(request, inputs | remembered, gathered.sources, options.timeout)
+    if job.is_done_in(slot.target):
+        return Outcome(slot.target, unchanged=True)
+    with pool(scheduler=options.scheduler) as workers:
+        try:
+            [files] = workers.map(build, [job])
+        except InputError as error:  # The build knows only its copy of the spec.
+            raise InputError(f"{spec_path}, {error}") from None
+    write_files(slot.staging, files, durably=True)
+    return Outcome(slot.target, replaced=slot.publish())
