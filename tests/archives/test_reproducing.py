@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests.running.support import Project, job
-from tsgc.analysis.inputs import installed_code
+from tsgc.analysis.inputs.attachments import installed_code
 from tsgc.archives.trust import foreign_code, with_installed_code
 from tsgc.running.manifest import FORMAT_VERSION, read_manifest
 

@@ -2,7 +2,7 @@
 
 import re
 
-from tsgc.analysis.inputs import installed_code
+from tsgc.analysis.inputs.attachments import installed_code
 from tsgc.files import Files
 from tsgc.spec import Spec, parse_spec
 

@@ -8,8 +8,10 @@ from pydantic import Field, model_validator
 
 from tsgc.data import CleaningRules
 from tsgc.options import Options
+from tsgc.spec.forecast import Forecasting
 from tsgc.spec.paper import PaperOptions
-from tsgc.spec.sections import Author, Forecasting, Model, Region, Rt, Series, Window
+from tsgc.spec.sections import Author, Model, Region, Rt, Window
+from tsgc.spec.series import Series
 from tsgc.spec.values import ONE_OR_MORE, Text
 
 

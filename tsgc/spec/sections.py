@@ -2,12 +2,12 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, PositiveFloat, PositiveInt, field_validator, model_validator
+from pydantic import Field, PositiveInt, field_validator, model_validator
 
-from tsgc.data import CleaningRules, ReadOptions
-from tsgc.errors import did_you_mean
+from tsgc.data import CleaningRules
 from tsgc.models.renewal.options import Distribution, RenewalOptions
 from tsgc.options import Options
+from tsgc.spec.data_files import DataFile
 from tsgc.spec.values import NAME_OR_KEYS, ONE_OR_MORE, Date, Reinit, Text, either
 
 
@@ -27,40 +27,6 @@ class Author(Options):
     @classmethod
     def _from_name(cls, value: Any) -> Any:
         return {"name": value} if isinstance(value, str) else value
-
-
-class DataFile(ReadOptions):
-    """A data file, where to get it, and how to read it."""
-
-    file: Text | None = None
-    """Looked for beside the spec, in the folders of `TSGC_DATA`, in the cache, then fetched from `url`."""
-    url: Text | None = None
-    """Where to download the file. Needs `sha256`."""
-    sha256: Text | None = None
-    """The file's SHA-256 hash. A file with another hash is refused."""
-
-    @model_validator(mode="after")
-    def _pinned(self) -> Self:
-        if self.url and not self.sha256:
-            raise ValueError(
-                "a url needs sha256, so that the file cannot change unseen. Add the file's hash."
-            )
-        return self
-
-
-class Series(DataFile):
-    """The counts to report on."""
-
-    file: Text
-    """Looked for beside the spec, in the folders of `TSGC_DATA`, in the cache, then fetched from `url`."""
-    name: Text | None = None
-    """What is counted, as a plural noun: `cases`, `sales`. Default: from the column's or file's name."""
-    unit: Text | None = None
-    """The unit of the counts where it is not one each, such as `millions`."""
-    source: Text | None = None
-    """Who published the data, and under what licence. The report prints it."""
-    simulated: bool = False
-    """Label the report as based on simulated data."""
 
 
 class Lead(DataFile):
@@ -156,44 +122,6 @@ class Window(Options):
         if self.start and self.end and self.start >= self.end:
             raise ValueError(f"start ({self.start}) must come before end ({self.end}). Correct one of them.")
         return self
-
-
-class Hubverse(Options):
-    """Also write the forecast in the hubverse quantile format, as CSV and Parquet."""
-
-    target: Text
-    """The hub's name for the target, such as `wk inc flu hosp`."""
-    location: Text | None = None
-    """The hub's code for the location. Default: the region's name, else the first value of `where`."""
-
-
-class Forecasting(Options):
-    """What to forecast, and how."""
-
-    horizon: Annotated[int, Field(ge=1, le=366)] | None = None
-    """Periods ahead. Default: 14 days, or 4 longer periods."""
-    confidence: float = Field(default=0.68, gt=0, lt=1)
-    """The level of the intervals for growth, Rt, the peak, the key figures and the trend band."""
-    member: str = "auto"
-    """`combination`, one of its members, or `gompertz` for the spec's own model. `auto` is `gompertz` where
-    that model has extensions, else `combination`."""
-    threshold: PositiveFloat | None = None
-    """A count per period. The report gives the probability that it is exceeded within the horizon."""
-    origins: int = Field(default=8, ge=0, le=500)
-    """How many earlier forecasts the report's backtest scores."""
-    hubverse: Hubverse | None = None
-
-    @field_validator("member")
-    @classmethod
-    def _known_member(cls, member: str) -> str:
-        if member in ("auto", "combination", "gompertz"):
-            return member
-        from tsgc.forecasting import MEMBERS
-
-        if member not in MEMBERS:
-            valid = ["auto", "combination", *MEMBERS]
-            raise ValueError(f"no such member.{did_you_mean(member, valid)} Choose from: {', '.join(valid)}.")
-        return member
 
 
 class Rt(RenewalOptions):

@@ -8,8 +8,8 @@ import pandas as pd
 
 from tsgc.data.cleaning import repairs
 from tsgc.data.cleaning.absences import explain_gaps
+from tsgc.data.cleaning.rules import CleaningRules, DateRange
 from tsgc.data.notes import Note
-from tsgc.data.options import CleaningRules, DateRange
 from tsgc.data.series import CountSeries
 from tsgc.data.spacing import calendar
 from tsgc.errors import InputError
