@@ -26,6 +26,9 @@ _EXPORTS = {
         "public_holidays",
     ],
     "models.renewal": ["estimate_rt", "rt_opts", "gp_opts", "R_estimate_ets"],
+    "models.nowcast": ["nowcast"],
+    "forecasting.regions": ["forecast_regions"],
+    "analysis": ["analyse"],
     "forecasting": ["forecast", "predictive_paths", "peak_distribution", "backtest", "write_results"],
     "plots": ["plot_forecast", "plot_gy_ci", "plot_gy_components", "plot_holdout", "plot_new_cases"],
 }

@@ -8,6 +8,7 @@ from pydantic import Field, model_validator
 from tsgc.options import Options
 
 Counts = Literal["cumulative", "new", "rows"]
+Measure = Literal["count", "rate", "percent", "proportion", "level"]
 Names = str | Annotated[list[str], Field(min_length=1)]
 
 
@@ -26,6 +27,12 @@ class ReadOptions(Options):
     """The sheet of a workbook, the object in an R file, the file in a zip or the list in a JSON file."""
     counts: Counts | None = None
     """Whether the values are running totals or new counts, or each row is one case."""
+    measure: Measure | None = None
+    """What the values are. A `level` is a stock or a concentration, such as beds in use or viral load."""
+    report_date: str | None = None
+    """The column that says when each case, or each change to a date's count, was reported."""
+    version: str | None = None
+    """The column that dates each snapshot, in a file that holds whole snapshots one after another."""
     sum_over: list[str] = Field(default_factory=list)
     """Columns whose values are parts of a whole, so that their rows for a date may be added up."""
     frequency: Literal["daily", "weekly", "monthly", "quarterly", "yearly"] | None = None

@@ -5,12 +5,13 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, Literal, Self
 
 import numpy as np
 import pandas as pd
 
 from tsgc.data.notes import Note
+from tsgc.data.options import Measure
 from tsgc.data.spacing import infer_frequency
 from tsgc.data.writing import csv_text
 from tsgc.errors import InputError
@@ -31,6 +32,15 @@ class CountSeries:
     name: str = "count"
     notes: tuple[Note, ...] = ()
     file_end: pd.Timestamp | None = None
+    measure: Measure = "count"
+    withheld: pd.Series | None = None
+    """For dates whose count was given as a range, such as `<5`: by how much it may exceed its value."""
+    rolling: tuple[Literal["sum", "mean"], int] | None = None
+    """Set if each value is the sum or mean of that many periods up to its date."""
+    reports: pd.DataFrame | None = None
+    """When the counts became known: `date`, `report_date` and `count`, the change that the report made."""
+    country: str | None = None
+    """Whose public holidays affect the reports, as `GB` or `GB-ENG`."""
 
     @classmethod
     def from_new(cls, new: pd.Series) -> Self:
@@ -93,10 +103,15 @@ class CountSeries:
             "published_as": "cumulative" if self.is_cumulative else "new",
             "frequency": self.frequency.name,
             "file_end": self.file_end,
+            "measure": self.measure,
             "notes": [asdict(note) for note in self.notes],
         }
         text = json.dumps(about, indent=1, ensure_ascii=False, default=lambda date: f"{date:%Y-%m-%d}")
-        return {f"{stem}.csv": csv_text(self.to_frame()).encode(), f"{stem}.json": f"{text}\n".encode()}
+        files = {f"{stem}.csv": csv_text(self.to_frame()).encode(), f"{stem}.json": f"{text}\n".encode()}
+        if self.reports is not None:
+            table = self.reports.to_csv(index=False, date_format="%Y-%m-%d", lineterminator="\n")
+            files[f"{stem}-reports.csv"] = table.encode()
+        return files
 
     @classmethod
     def from_files(cls, files: Mapping[str, bytes], stem: str) -> Self:
@@ -112,6 +127,8 @@ class CountSeries:
             about["name"],
             tuple(Note(**note | {"date": _timestamp(note["date"])}) for note in about["notes"]),
             _timestamp(about["file_end"]),
+            about.get("measure", "count"),
+            reports=_read_reports(files.get(f"{stem}-reports.csv")),
         )
 
     def __repr__(self) -> str:
@@ -119,6 +136,12 @@ class CountSeries:
         return (
             f"<CountSeries {self.name!r}: {self.frequency.name}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}>"
         )
+
+
+def _read_reports(content: bytes | None) -> pd.DataFrame | None:
+    if content is None:
+        return None
+    return pd.read_csv(io.BytesIO(content), parse_dates=["date", "report_date"], float_precision="round_trip")
 
 
 def _timestamp(text: str | None) -> pd.Timestamp | None:
