@@ -4,6 +4,7 @@ import hashlib
 import json
 import os
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -31,11 +32,42 @@ def write_files(folder: Path, files: Mapping[str, bytes], *, durably: bool = Fal
     for name, content in files.items():
         path = folder / name
         path.parent.mkdir(parents=True, exist_ok=True)
-        with path.open("wb") as file:
+        with naming(path), path.open("wb") as file:
             file.write(content)
             if durably:
                 file.flush()
                 os.fsync(file.fileno())
+
+
+def write_whole(files: Mapping[Path, bytes]) -> None:
+    """Write files so that a full disk leaves none of them cut short, and replaces none that was there."""
+    real = {path: path.resolve() for path in files}  # A link stays a link.
+    partials = {
+        path: real[path].with_name(f".tsgc-{os.getpid()}-{at}.partial") for at, path in enumerate(files)
+    }
+    try:
+        for path, partial in partials.items():
+            with naming(path):
+                partial.parent.mkdir(parents=True, exist_ok=True)
+                partial.write_bytes(files[path])
+        for path, partial in partials.items():
+            with naming(path):
+                partial.replace(real[path])
+    finally:
+        for partial in partials.values():
+            with suppress(OSError):
+                partial.unlink()
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Make an OSError name the file that the user knows. That of a full disk names none by itself."""
+    try:
+        yield
+    except OSError as error:
+        if error.errno is not None:
+            error.filename = str(path)
+        raise
 
 
 def stays_inside(name: str) -> bool:

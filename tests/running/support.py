@@ -13,7 +13,7 @@ import pandas as pd
 import psutil
 
 from tsgc.files import read_files, write_files
-from tsgc.running.build import Job, record
+from tsgc.running.build import BuildJob, record
 from tsgc.running.manifest import MANIFEST, Request
 
 DATE = datetime.date(2021, 3, 1)
@@ -43,7 +43,9 @@ def request(**changes):
 
 def job(spec="", **changes):
     text = f"title: Simulated cases\nseries: {{file: cases.csv, simulated: true}}\n{spec}"
-    return Job(request(**changes), {"spec.yml": text.encode(), "series.csv": b"date,new\n2021-03-01,4\n"})
+    return BuildJob(
+        request(**changes), {"spec.yml": text.encode(), "series.csv": b"date,new\n2021-03-01,4\n"}
+    )
 
 
 def write_run(folder, total=4, made_by=None):

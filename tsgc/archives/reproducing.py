@@ -13,7 +13,7 @@ from tsgc.archives.trust import foreign_code, with_installed_code
 from tsgc.errors import InputError
 from tsgc.files import Files, write_files
 from tsgc.running import CELL_SECONDS
-from tsgc.running.build import RESULTS, Job, build
+from tsgc.running.build import RESULTS, BuildJob, build
 from tsgc.running.manifest import MANIFEST, Manifest, Request, read_manifest
 from tsgc.running.overview import build_overview
 from tsgc.running.workers import pool
@@ -59,7 +59,7 @@ def reproduce(
     return result
 
 
-def _job(root: Path, prefix: str, *, trust: bool, installed: bool, timeout: int) -> Job:
+def _job(root: Path, prefix: str, *, trust: bool, installed: bool, timeout: int) -> BuildJob:
     manifest = read_manifest(root / prefix)
     inputs = {}
     for name in manifest.inputs:
@@ -80,7 +80,7 @@ def _job(root: Path, prefix: str, *, trust: bool, installed: bool, timeout: int)
                 ]
             )
         )
-    return Job(_possible_here(manifest.request), inputs, manifest.sources, timeout)
+    return BuildJob(_possible_here(manifest.request), inputs, manifest.sources, timeout)
 
 
 def _read(root: Path, name: str) -> bytes | None:

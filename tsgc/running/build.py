@@ -17,7 +17,7 @@ RESULTS = "results.json"
 
 
 @dataclass(frozen=True)
-class Job:
+class BuildJob:
     """All that a build needs. It names no path, so it can go to another machine."""
 
     request: Request
@@ -43,7 +43,10 @@ class Job:
         )
 
 
-def build(job: Job, *, keep_warm: bool = False) -> Files:
+Job = BuildJob
+
+
+def build(job: BuildJob, *, keep_warm: bool = False) -> Files:
     """Return every file of a region's or a single series' folder. `keep_warm` if more jobs will follow."""
     with workshop(job) as folder:
         warnings = _glance(job, folder) if job.request.kind == "glance" else _report(job, folder, keep_warm)
@@ -51,14 +54,14 @@ def build(job: Job, *, keep_warm: bool = False) -> Files:
     return files | {MANIFEST: record(job, files, warnings).to_bytes()}
 
 
-def _glance(job: Job, folder: Path) -> list[str]:
+def _glance(job: BuildJob, folder: Path) -> list[str]:
     from tsgc.analysis import glance
 
     (folder / RESULTS).write_bytes(json_bytes({"glance": glance(job.inputs)}))
     return []
 
 
-def _report(job: Job, folder: Path, keep_warm: bool) -> list[str]:
+def _report(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
     from tsgc.rendering.document import write_qmd
     from tsgc.running.notebook import run_notebook
     from tsgc.spec import parse_spec
@@ -88,7 +91,7 @@ def _empty_typst_cache() -> None:
 
 
 @contextmanager
-def workshop(job: Job) -> Iterator[Path]:
+def workshop(job: BuildJob) -> Iterator[Path]:
     """Give a temporary folder that holds the job's inputs."""
     with tempfile.TemporaryDirectory(prefix="tsgc-", ignore_cleanup_errors=True) as name:
         folder = Path(name).resolve()
@@ -110,7 +113,7 @@ def render_document(qmd: Path, request: Request) -> list[str]:
     )
 
 
-def record(job: Job, files: Files, warnings: list[str]) -> Manifest:
+def record(job: BuildJob, files: Files, warnings: list[str]) -> Manifest:
     """Return the manifest of the files that a job built."""
     hashes = {name: sha256(content) for name, content in files.items()}
     inputs = {name: value for name, value in hashes.items() if name.startswith("inputs/")}
