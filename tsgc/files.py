@@ -70,6 +70,12 @@ def naming(path: Path) -> Iterator[None]:
         raise
 
 
+def with_unix_line_ends(name: str, content: bytes) -> bytes:
+    """Undo what Git does to a text file on Windows, so that code has one hash on every system."""
+    is_binary = b"\0" in content or name.lower().endswith(".pdf")  # A PDF counts its own bytes.
+    return content if is_binary else content.replace(b"\r\n", b"\n")
+
+
 def stays_inside(name: str) -> bool:
     """Tell whether a relative path names something inside its folder, on every operating system."""
     if any(character in name for character in "\\:") or not name.isprintable():
