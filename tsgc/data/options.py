@@ -9,6 +9,7 @@ from tsgc.options import Options
 
 Counts = Literal["cumulative", "new", "rows"]
 Measure = Literal["count", "rate", "percent", "proportion", "level"]
+Rolling = tuple[Literal["sum", "mean"], int]
 Names = str | Annotated[list[str], Field(min_length=1)]
 
 
@@ -29,18 +30,30 @@ class ReadOptions(Options):
     """Whether the values are running totals or new counts, or each row is one case."""
     measure: Measure | None = None
     """What the values are. A `level` is a stock or a concentration, such as beds in use or viral load."""
+    rolling: Literal["sum", "mean", "none"] | None = None
+    """Whether each value is the sum or the mean of the counts of several periods up to its date."""
+    rolling_periods: int | None = Field(default=None, ge=2, le=366)
+    """How many periods a rolling sum or mean covers. Default: as the column's name says, or else 7."""
+    missing: list[str] = Field(default_factory=list)
+    """Cells that stand for an unknown value, such as `9999`, besides the usual `NA` and the like."""
+    withheld_below: int | None = Field(default=None, ge=1)
+    """Counts below this are withheld: a mark such as `*` or `-99` then means a count under it."""
     report_date: str | None = None
     """The column that says when each case, or each change to a date's count, was reported."""
     version: str | None = None
     """The column that dates each snapshot, in a file that holds whole snapshots one after another."""
     sum_over: list[str] = Field(default_factory=list)
     """Columns whose values are parts of a whole, so that their rows for a date may be added up."""
+    parts: Literal["constant", "reporting"] | None = None
+    """Where parts lack counts: add up only those that report throughout, or whichever report on a date."""
     frequency: Literal["daily", "weekly", "monthly", "quarterly", "yearly"] | None = None
     """The period of the series. Counts for shorter periods are added up to whole ones."""
     date_order: Literal["dmy", "mdy", "ymd"] | None = None
     """The order of day, month and year in dates such as 01/02/03."""
     weeks: Literal["iso", "mmwr"] | None = None
     """Whether numbered weeks end on Sunday (ISO) or on Saturday (MMWR)."""
+    week_date: Literal["start", "end"] | None = None
+    """Whether the dates of a weekly file are the first or the last day of their week."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark. The other of the two then separates thousands."""
     encoding: str | None = None
@@ -54,6 +67,12 @@ class ReadOptions(Options):
             raise ValueError("give either `by` or a list under `value`, not both")
         if self.counts == "rows" and self.value:
             raise ValueError("`counts: rows` counts the rows, so it takes no `value`")
+        if self.counts == "rows" and self.measure not in (None, "count"):
+            raise ValueError(f"`counts: rows` counts the rows, so it cannot give a {self.measure}")
+        if self.rolling in ("sum", "mean") and self.counts in ("cumulative", "rows"):
+            raise ValueError(f"a rolling {self.rolling} cannot go with `counts: {self.counts}`")
+        if self.rolling_periods and self.rolling not in ("sum", "mean"):
+            raise ValueError("`rolling_periods` needs `rolling: sum` or `rolling: mean`")
         return self
 
 

@@ -5,21 +5,22 @@ import json
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, replace
 from functools import cached_property
-from typing import Any, Literal, Self
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
 
 from tsgc.data.notes import Note
-from tsgc.data.options import Measure
+from tsgc.data.options import Measure, Rolling
 from tsgc.data.spacing import infer_frequency
 from tsgc.data.writing import csv_text
+from tsgc.display import Displayable
 from tsgc.errors import InputError
 from tsgc.periods import FREQUENCIES, Frequency
 
 
 @dataclass(frozen=True, eq=False)
-class CountSeries:
+class CountSeries(Displayable):
     """Counts as published, on the dates that have a report. `clean` makes them ready for a fit.
 
     `values` are running totals if `is_cumulative`, else new counts (NaN where a report leaves one blank).
@@ -34,13 +35,17 @@ class CountSeries:
     file_end: pd.Timestamp | None = None
     measure: Measure = "count"
     withheld: pd.Series | None = None
-    """For dates whose count was given as a range, such as `<5`: by how much it may exceed its value."""
-    rolling: tuple[Literal["sum", "mean"], int] | None = None
+    """For dates whose new count was given as a range, such as `<5`: by how much it may exceed its value."""
+    rolling: Rolling | None = None
     """Set if each value is the sum or mean of that many periods up to its date."""
     reports: pd.DataFrame | None = None
     """When the counts became known: `date`, `report_date` and `count`, the change that the report made."""
     country: str | None = None
     """Whose public holidays affect the reports, as `GB` or `GB-ENG`."""
+    labels: tuple[str, ...] = ()
+    """What the file calls the chosen rows, such as `ILIconsultationrate`, where that says what they hold."""
+    per: int | None = None
+    """For a rate, the number of people that it is per, if the file says so."""
 
     @classmethod
     def from_new(cls, new: pd.Series) -> Self:
@@ -83,18 +88,30 @@ class CountSeries:
         return pd.Series(new, self.values.index, name="new")
 
     def until(self, date: Any) -> Self:
-        """Return the series, and its notes, without anything dated later."""
+        """Return the series, and its notes, without anything dated later.
+
+        Reports are kept for the dates that remain, whenever they were made.
+        """
         end = pd.Timestamp(date)
         values = self.values.iloc[: self.values.index.searchsorted(end, side="right")]
         if values.empty:
             first = self.values.index[0]
             raise InputError(f"There are no data up to {end:%Y-%m-%d}: they start on {first:%Y-%m-%d}.")
         notes = tuple(note for note in self.notes if note.date is None or note.date <= end)
-        return replace(self, values=values, notes=notes, file_end=self.file_end and min(self.file_end, end))
+        withheld = None if self.withheld is None else self.withheld[self.withheld.index <= end]
+        return replace(
+            self,
+            values=values,
+            notes=notes,
+            file_end=self.file_end and min(self.file_end, end),
+            withheld=None if withheld is None or withheld.empty else withheld,
+            reports=None if self.reports is None else self.reports[self.reports["date"] <= end],
+        )
 
     def to_frame(self) -> pd.DataFrame:
-        """Return the columns `new` and `cumulative`."""
-        return pd.DataFrame({"new": self.new, "cumulative": self.cumulative})
+        """Return the columns `new` and `cumulative` by date, and `at_most` if counts were withheld."""
+        frame = pd.DataFrame({"new": self.new, "cumulative": self.cumulative})
+        return frame if self.withheld is None else frame.assign(at_most=self.new + self.withheld)
 
     def to_files(self, stem: str) -> dict[str, bytes]:
         """Return the contents of `stem`.csv and `stem`.json, from which `from_files` restores the series."""
@@ -104,6 +121,10 @@ class CountSeries:
             "frequency": self.frequency.name,
             "file_end": self.file_end,
             "measure": self.measure,
+            "per": self.per,
+            "labels": self.labels,
+            "rolling": self.rolling,
+            "country": self.country,
             "notes": [asdict(note) for note in self.notes],
         }
         text = json.dumps(about, indent=1, ensure_ascii=False, default=lambda date: f"{date:%Y-%m-%d}")
@@ -120,14 +141,24 @@ class CountSeries:
         # Python reads each number back exactly, where pandas may miss the last digit.
         table = pd.read_csv(io.BytesIO(files[f"{stem}.csv"]), dtype=object)
         dates = pd.DatetimeIndex(table["date"], name="date").as_unit("us")
+        values = pd.Series([float(cell) for cell in table[about["published_as"]]], dates)
+        withheld = None
+        if "at_most" in table:
+            withheld = ([float(cell) for cell in table["at_most"]] - values).dropna().round(9)
+        # Files from earlier releases lack the keys that are read with `get`.
         return cls(
-            pd.Series([float(cell) for cell in table[about["published_as"]]], dates),
+            values,
             about["published_as"] == "cumulative",
             FREQUENCIES[about["frequency"]],
             about["name"],
             tuple(Note(**note | {"date": _timestamp(note["date"])}) for note in about["notes"]),
             _timestamp(about["file_end"]),
-            about.get("measure", "count"),
+            measure=about.get("measure", "count"),
+            withheld=withheld,
+            rolling=tuple(about["rolling"]) if about.get("rolling") else None,
+            country=about.get("country"),
+            labels=tuple(about.get("labels", ())),
+            per=about.get("per"),
             reports=_read_reports(files.get(f"{stem}-reports.csv")),
         )
 
@@ -141,7 +172,8 @@ class CountSeries:
 def _read_reports(content: bytes | None) -> pd.DataFrame | None:
     if content is None:
         return None
-    return pd.read_csv(io.BytesIO(content), parse_dates=["date", "report_date"], float_precision="round_trip")
+    table = pd.read_csv(io.BytesIO(content), float_precision="round_trip")
+    return table.astype({"date": "datetime64[us]", "report_date": "datetime64[us]", "count": float})
 
 
 def _timestamp(text: str | None) -> pd.Timestamp | None:
