@@ -5,8 +5,8 @@ import pandas as pd
 from scipy.optimize import brentq
 
 from tsgc.models.renewal import Distribution, RenewalOptions
-from tsgc.models.renewal.counts import Counts
-from tsgc.models.renewal.model import Model
+from tsgc.models.renewal.counts import DailyLayout
+from tsgc.models.renewal.model import RenewalModel
 
 GENERATION = np.array([0, 0.2, 0.4, 0.3, 0.1])
 DELAY = np.array([0.1, 0.4, 0.3, 0.2])
@@ -40,8 +40,11 @@ def outbreak(R, first=200.0, dispersion=0.1, seed=0):
 
 def model_of(new, horizon=4, generation_time=GENERATION, **options):
     options = RenewalOptions(**{"delay": DELAY} | options)
-    return Model(
-        Counts.of(new, options.accumulate), Distribution.model_validate(generation_time), options, horizon
+    return RenewalModel(
+        DailyLayout.of(new, options.accumulate),
+        Distribution.model_validate(generation_time),
+        options,
+        horizon,
     )
 
 

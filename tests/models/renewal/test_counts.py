@@ -6,24 +6,24 @@ import pytest
 
 from tests.models.renewal.outbreaks import dated
 from tsgc.errors import InputError
-from tsgc.models.renewal.counts import Counts, breakpoint_dates
+from tsgc.models.renewal.counts import DailyLayout, breakpoint_dates
 
 nan = np.nan
 
 
 def test_a_week_is_dated_by_its_last_day():
-    counts = Counts.of(dated([7, nan, 21, 28], "7D"))
+    counts = DailyLayout.of(dated([7, nan, 21, 28], "7D"))
     assert (counts.dates[0], counts.dates[-1]) == (pd.Timestamp("2023-12-26"), pd.Timestamp("2024-01-22"))
     np.testing.assert_array_equal(counts.daily(), np.repeat([1, nan, 3, 4], 7))
 
 
 def test_an_absent_date_is_a_missing_count():
     new = dated([1, 2, nan, 4])
-    np.testing.assert_array_equal(Counts.of(new.dropna()).daily(), new)
+    np.testing.assert_array_equal(DailyLayout.of(new.dropna()).daily(), new)
 
 
 def test_accumulated_counts_cover_the_gap_before_them():
-    counts = Counts.of(dated([nan, 9, 2, nan, nan, 12, 5]), accumulate=True)
+    counts = DailyLayout.of(dated([nan, 9, 2, nan, nan, 12, 5]), accumulate=True)
     np.testing.assert_array_equal(counts.daily(), [nan, nan, 2, 4, 4, 4, 5])
 
 
@@ -43,7 +43,7 @@ def test_accumulated_counts_cover_the_gap_before_them():
 )
 def test_bad_counts(new, message):
     with pytest.raises(InputError, match=message):
-        Counts.of(new)
+        DailyLayout.of(new)
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsgc.models.gompertz.blocks import SLOPE, TARGET
 from tsgc.models.gompertz.likelihood import Likelihood
-from tsgc.models.gompertz.system import DIFFUSE_TOLERANCE, Parameters, Prior, System
+from tsgc.models.gompertz.system import DIFFUSE_TOLERANCE, InitialState, Parameters, System
 from tsgc.models.gompertz.variances import Variances
 
 # A smooth regressor leaves the level this uncertain for a while after the diffuse phase proper.
@@ -129,7 +129,7 @@ class KalmanOutput:
 
     def continued(self, dates: pd.DatetimeIndex, observed: np.ndarray) -> "KalmanOutput":
         """Return the filter carried on over the dates that follow."""
-        prior = Prior(self.predicted.mean[-1], self.predicted.cov[-1])
+        prior = InitialState(self.predicted.mean[-1], self.predicted.cov[-1])
         return KalmanOutput(System(self.system.blocks, dates, observed, prior), self.parameters)
 
     @cached_property

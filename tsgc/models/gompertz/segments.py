@@ -12,7 +12,7 @@ from tsgc.models.gompertz.counts import Counts
 from tsgc.models.gompertz.estimation import maximise
 from tsgc.models.gompertz.likelihood import Likelihood
 from tsgc.models.gompertz.output import KalmanOutput
-from tsgc.models.gompertz.system import Parameters, Prior, System
+from tsgc.models.gompertz.system import InitialState, Parameters, System
 
 # Observations that must be left for the variances, after those that the diffuse start uses up.
 SPARE_OBSERVATIONS = 3
@@ -84,7 +84,7 @@ def fit(system: System, q: float | None, imposed: Parameters) -> KalmanOutput:
     return output
 
 
-def restart(earlier: KalmanOutput, date: pd.Timestamp, shifts: np.ndarray) -> Prior:
+def restart(earlier: KalmanOutput, date: pd.Timestamp, shifts: np.ndarray) -> InitialState:
     """Return the prior of a new wave, from an earlier fit's prediction for the day after `date`.
 
     The slope restarts at 0. Each series' level moves up by its shift, ln(Y_r / Y^r_r), because growth is
@@ -101,7 +101,9 @@ def restart(earlier: KalmanOutput, date: pd.Timestamp, shifts: np.ndarray) -> Pr
     mean[SLOPE] = 0
     if len(shifts) > LEAD:
         mean[system.states.index("lead_level")] += shifts[LEAD] - shifts[TARGET]
-    return Prior(mean, earlier.predicted.cov[at] * np.equal.outer(system.is_seasonal, system.is_seasonal))
+    return InitialState(
+        mean, earlier.predicted.cov[at] * np.equal.outer(system.is_seasonal, system.is_seasonal)
+    )
 
 
 def _check_enough(system: System, spare: int) -> None:

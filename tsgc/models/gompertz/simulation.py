@@ -7,7 +7,7 @@ import numpy as np
 from tsgc.models.gompertz.blocks import SLOPE, TARGET
 from tsgc.models.gompertz.estimation import draw_parameters
 from tsgc.models.gompertz.output import KalmanOutput
-from tsgc.models.gompertz.system import Parameters, Prior, System
+from tsgc.models.gompertz.system import InitialState, Parameters, System
 
 # Each set of parameters costs a few passes of the filter, so the draws share this many.
 PARAMETER_SETS = 50
@@ -62,7 +62,9 @@ def draw_past_levels(
     """
     system = output.system
     vague = VAGUE * (output.H.max() + output.Q.max()) * system.is_diffuse / system.units**2
-    proper = replace(system, prior=Prior(output.smoothed.mean[0], output.predicted.cov[0] + np.diag(vague)))
+    proper = replace(
+        system, prior=InitialState(output.smoothed.mean[0], output.predicted.cov[0] + np.diag(vague))
+    )
     levels = np.empty((len(system.dates) - start, len(chosen)))
     for number in np.unique(drawn.parameter_set[chosen]):
         members = chosen & (drawn.parameter_set == number)

@@ -21,7 +21,7 @@ RECENT_PERIODS = 7
 
 
 @dataclass(frozen=True, eq=False)
-class Prior:
+class InitialState:
     """The distribution of the first so many states on the first date."""
 
     mean: np.ndarray
@@ -38,7 +38,7 @@ class System:
     blocks: tuple[Block, ...]
     dates: pd.DatetimeIndex
     observed: np.ndarray  # date × equation
-    prior: Prior | None = None
+    prior: InitialState | None = None
 
     @cached_property
     def states(self) -> list[str]:

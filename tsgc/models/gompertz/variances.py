@@ -9,7 +9,7 @@ import numpy as np
 
 from tsgc.errors import InputError, did_you_mean
 from tsgc.models.gompertz.blocks import SLOPE
-from tsgc.models.gompertz.system import Prior, System
+from tsgc.models.gompertz.system import InitialState, System
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ def imposed_parameters(
     return imposed
 
 
-def given_prior(system: System, a1: Any, P1: Any) -> Prior | None:
+def given_prior(system: System, a1: Any, P1: Any) -> InitialState | None:
     """Return the prior of all the states, or None for a diffuse start."""
     if a1 is None and P1 is None:
         return None
@@ -64,7 +64,7 @@ def given_prior(system: System, a1: Any, P1: Any) -> Prior | None:
         )
     if not np.allclose(cov, cov.T) or np.linalg.eigvalsh(cov)[0] < -1e-10 * np.abs(cov).max():
         raise InputError("P1 must be a covariance matrix: symmetric and positive semi-definite.")
-    return Prior(mean, cov)
+    return InitialState(mean, cov)
 
 
 def _shock_variances(system: System, Q: np.ndarray) -> dict[str, float]:

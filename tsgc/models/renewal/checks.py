@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsgc.models.renewal.model import Model
+from tsgc.models.renewal.model import RenewalModel
 from tsgc.models.renewal.parts import Values, select
 
 FEWEST_HYPERPARAMETERS = 15
@@ -33,7 +33,7 @@ def convergence(R: np.ndarray) -> dict[str, float]:
     return {"rhat": float(rhat.max()), "drift": float((np.abs(late - early) / spread).max())}
 
 
-def prior_shares(model: Model, posterior: np.ndarray, prior: np.ndarray) -> dict[str, float]:
+def prior_shares(model: RenewalModel, posterior: np.ndarray, prior: np.ndarray) -> dict[str, float]:
     """Return how much of the prior is left in ln Rt, and in its departure from its own mean over time.
 
     Days with partial data always lean on the prior, so they are left out unless the series is short.
@@ -58,7 +58,7 @@ def _prior_share(posterior: np.ndarray, prior: np.ndarray) -> float:
     return float(np.median((high - low) ** 2 / (reach + 1e-20)))
 
 
-def overdispersion(model: Model, states: np.ndarray, values: Values) -> float:
+def overdispersion(model: RenewalModel, states: np.ndarray, values: Values) -> float:
     """Return the mean squared Pearson residual at a typical draw: about 1 if the noise is as modelled."""
     some, observation = slice(-100, None), model.observation
     fitted = states[: len(states) - model.horizon, some]
@@ -67,7 +67,7 @@ def overdispersion(model: Model, states: np.ndarray, values: Values) -> float:
     return float(np.median(((model.counts.values[:, None] - means) ** 2 / variances).mean(axis=0)))
 
 
-def warnings(model: Model, diagnostics: dict[str, float]) -> list[str]:
+def warnings(model: RenewalModel, diagnostics: dict[str, float]) -> list[str]:
     found = [
         _unsettled(diagnostics),
         _mostly_prior(model, diagnostics),
@@ -87,7 +87,7 @@ def _unsettled(diagnostics: dict[str, float]) -> str | None:
     return "The computation of the renewal Rt did not settle, so its intervals are only rough."
 
 
-def _mostly_prior(model: Model, diagnostics: dict[str, float]) -> str | None:
+def _mostly_prior(model: RenewalModel, diagnostics: dict[str, float]) -> str | None:
     if not model.options.rt_opts.use_rt and model.options.backcalc.prior == "reports":
         return (
             "Back-calculated Rt follows a smoothed curve of the counts. Its intervals are mostly the prior, "
@@ -111,7 +111,7 @@ def _misfit(family: str, overdispersion: float) -> str | None:
     return "The renewal model cannot follow some of the counts, so its Rt may be misleading."
 
 
-def _small_population(model: Model) -> str | None:
+def _small_population(model: RenewalModel) -> str | None:
     population = model.options.rt_opts.pop
     infected = model.counts.values.sum() / model.options.fraction_reported
     if population.sd > 0 or not 0 < population.mean < infected:

@@ -15,7 +15,7 @@ LARGEST_COUNT = 1e12
 
 
 @dataclass(frozen=True)
-class Counts:
+class DailyLayout:
     """Known counts. Count i is the total of days `first[i]` to `last[i]`, numbered from 0 along `dates`."""
 
     dates: pd.DatetimeIndex
@@ -25,7 +25,7 @@ class Counts:
     period: int
 
     @classmethod
-    def of(cls, new: pd.Series, accumulate: bool = False) -> "Counts":
+    def of(cls, new: pd.Series, accumulate: bool = False) -> "DailyLayout":
         """Lay out daily counts, or weekly totals that are dated by their last day."""
         new = _checked(new)
         period = _period(pd.DatetimeIndex(new.index))

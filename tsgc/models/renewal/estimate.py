@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from tsgc.errors import InputError
-from tsgc.models.renewal.counts import Counts, breakpoint_dates, split_frame
+from tsgc.models.renewal.counts import DailyLayout, breakpoint_dates, split_frame
 from tsgc.models.renewal.distributions import Distribution
 from tsgc.models.renewal.options import EtsOptions, GpOptions, RenewalOptions, RtOptions, explained
 from tsgc.models.renewal.results import RtResults
@@ -54,7 +54,7 @@ def estimate_rt(
     settings = explained(RenewalOptions, "estimate_rt")(
         delay=delay, gp=gp, breakpoints=tuple(dates), **process, **options
     )
-    _check_breakpoints(settings, Counts.of(new).dates, horizon)
+    _check_breakpoints(settings, DailyLayout.of(new).dates, horizon)
     return fit_renewal(new, generation_time, settings, horizon, seed, draws=draws)
 
 
@@ -68,13 +68,13 @@ def fit_renewal(
     draws: int = 2000,
 ) -> RtResults:
     """Fit with all settings in one object. It may serve many windows, so breakpoints may lie outside."""
-    from tsgc.models.renewal.model import Model
+    from tsgc.models.renewal.model import RenewalModel
     from tsgc.models.renewal.posterior import fit
 
     options = options or RenewalOptions()
     generation = explained(Distribution.model_validate, "generation_time")(generation_time)
-    counts = Counts.of(new, options.accumulate)
-    model = Model(counts, generation, options, _whole("horizon", horizon, 0))
+    counts = DailyLayout.of(new, options.accumulate)
+    model = RenewalModel(counts, generation, options, _whole("horizon", horizon, 0))
     return fit(model, _whole("draws", draws, 1), _whole("seed", seed, 0))
 
 

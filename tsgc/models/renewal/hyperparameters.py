@@ -7,7 +7,7 @@ from scipy.special import logit, logsumexp, softmax
 
 from tsgc.errors import InputError
 from tsgc.models.renewal.laplace import in_batches, rough_state
-from tsgc.models.renewal.model import Model
+from tsgc.models.renewal.model import RenewalModel
 
 ROUND_SIZE = 64
 MOST_ROUNDS = 16
@@ -80,7 +80,7 @@ class Proposal(NamedTuple):
         )
 
 
-def effort(model: Model) -> float:
+def effort(model: RenewalModel) -> float:
     """Return the multiple of the usual number of nodes that this model needs, or can afford."""
     if model.size > LARGE_MODEL:
         return 0.5
@@ -88,7 +88,7 @@ def effort(model: Model) -> float:
     return 1 if model.options.rt_opts.use_rt else 4
 
 
-def explore(model: Model, rng: np.random.Generator) -> Nodes:
+def explore(model: RenewalModel, rng: np.random.Generator) -> Nodes:
     """Draw rounds of scores, each from a proposal fitted to all before, until the weights are even enough.
 
     Every score is weighted against the mixture of all the proposals, so no round is wasted.
@@ -116,7 +116,7 @@ def explore(model: Model, rng: np.random.Generator) -> Nodes:
     return nodes
 
 
-def _extended(nodes: Nodes, model: Model, fresh: np.ndarray, start: np.ndarray) -> Nodes:
+def _extended(nodes: Nodes, model: RenewalModel, fresh: np.ndarray, start: np.ndarray) -> Nodes:
     """Add fresh scores, without weights. Each climbs from the nearest of the better nodes so far."""
     better = np.argsort(-nodes.log_posterior)[: len(nodes.scores) // 3]
     distances = ((fresh[:, None] - nodes.scores[better]) ** 2).sum(axis=2)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg.lapack import dposv
 
-from tsgc.models.renewal.model import Model
+from tsgc.models.renewal.model import RenewalModel
 from tsgc.models.renewal.observation import Terms
 from tsgc.models.renewal.parts import Design, Values, select
 
@@ -38,7 +38,7 @@ class Normals(NamedTuple):
     log_evidence: np.ndarray
 
 
-def rough_state(model: Model) -> np.ndarray:
+def rough_state(model: RenewalModel) -> np.ndarray:
     """Return a state that follows the counts, from which modes can be sought."""
     values = model.values(np.array([[sum(one.start) for one in model.free.values()]]))
     values["dispersion_kappa"] = np.array([0.3])
@@ -48,7 +48,7 @@ def rough_state(model: Model) -> np.ndarray:
 
 
 def in_batches(
-    model: Model, values: Values, starts: np.ndarray, floors: np.ndarray | None = None
+    model: RenewalModel, values: Values, starts: np.ndarray, floors: np.ndarray | None = None
 ) -> Iterator[Normals]:
     """Approximate a few cases at a time, so that a caller can keep only what it needs."""
     size = max(1, BATCH_SIZE // model.size)
@@ -58,7 +58,7 @@ def in_batches(
 
 
 def approximate(
-    model: Model,
+    model: RenewalModel,
     values: Values,
     starts: np.ndarray,
     floors: np.ndarray | None = None,
@@ -96,7 +96,7 @@ def approximate(
 
 
 class _Climb(NamedTuple):
-    model: Model
+    model: RenewalModel
     likelihood: Likelihood
     values: Values
     design: Design

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.models.renewal.backcalculation import BackCalculation, guide_curve
-from tsgc.models.renewal.counts import Counts
+from tsgc.models.renewal.counts import DailyLayout
 from tsgc.models.renewal.distributions import Distribution, mean_lag
 from tsgc.models.renewal.ets import Ets, changepoint_weights
 from tsgc.models.renewal.infections import Depletion, Renewal, infectiousness
@@ -17,13 +17,15 @@ from tsgc.models.renewal.parts import Design, Hyperparameter, Infections, Linear
 from tsgc.models.renewal.priors import Prior
 
 
-class Model:
+class RenewalModel:
     """Given the hyperparameters, the state is linear in the coefficients, and it alone sets the means.
 
     The state holds the weekday contrasts, then what the infections depend on.
     """
 
-    def __init__(self, counts: Counts, generation_time: Distribution, options: RenewalOptions, horizon: int):
+    def __init__(
+        self, counts: DailyLayout, generation_time: Distribution, options: RenewalOptions, horizon: int
+    ):
         self.counts, self.options, self.days, self.horizon = counts, options, counts.days, horizon
         self.dates = pd.date_range(counts.dates[0], periods=self.days + horizon, name="date")
         self.generation = generation_time.generation_mass()

@@ -10,7 +10,7 @@ from scipy.special import gammaln
 
 from tsgc.errors import InputError
 from tsgc.models.renewal.convolution import Convolution
-from tsgc.models.renewal.counts import Counts
+from tsgc.models.renewal.counts import DailyLayout
 from tsgc.models.renewal.options import RenewalOptions
 from tsgc.models.renewal.parts import Linearised
 
@@ -35,7 +35,7 @@ class Observation:
     log-likelihood of seven Poisson counts of 1 with means w, so those are appended to the real counts.
     """
 
-    def __init__(self, counts: Counts, options: RenewalOptions, delay: np.ndarray, seeding: int) -> None:
+    def __init__(self, counts: DailyLayout, options: RenewalOptions, delay: np.ndarray, seeding: int) -> None:
         self.delaying = Convolution(options.fraction_reported * delay, skipped=seeding)
         self.period, self.real = counts.period, len(counts.values)
         self.contrasts = helmert(7).T if options.week_effect and counts.period == 1 else np.zeros((7, 0))
@@ -81,7 +81,7 @@ class Observation:
         return np.outer(np.arange(len(self.counts)) < self.real, dispersion**2) + 1 / POISSON_SIZE
 
     def likelihood(self, log_means: np.ndarray, dispersion: np.ndarray) -> Terms:
-        """Return y ln μ − (y + φ) ln(1 + μ/φ), with size φ = 1/κ². Counts need not be whole numbers."""
+        """Return y ln μ − (y + φ) ln(1 + μ/φ), with size φ = 1/κ². DailyLayout need not be whole numbers."""
         inverse_size, means = self._inverse_sizes(dispersion), np.exp(log_means)
         excess = means * inverse_size
         terms = self.counts * log_means - (self.counts + 1 / inverse_size) * np.log1p(excess)
@@ -130,7 +130,7 @@ def _apply(matrix: Any, array: np.ndarray) -> np.ndarray:
     return (matrix @ array.reshape(rows, cases * directions)).reshape(-1, cases, directions)
 
 
-def _totalling_matrix(counts: Counts, options: RenewalOptions) -> Any:
+def _totalling_matrix(counts: DailyLayout, options: RenewalOptions) -> Any:
     """Return the share of each day's reports that each count holds by now."""
     complete = np.ones(counts.days)
     if options.truncation:

@@ -7,7 +7,7 @@ from threadpoolctl import threadpool_limits
 
 from tsgc.models.renewal import checks
 from tsgc.models.renewal.hyperparameters import effective_size, explore, latin_hypercube
-from tsgc.models.renewal.model import Model
+from tsgc.models.renewal.model import RenewalModel
 from tsgc.models.renewal.parts import Values, select
 from tsgc.models.renewal.results import LEVELS, RtResults
 from tsgc.models.renewal.sampler import CHAINS, Sample, sample
@@ -15,7 +15,7 @@ from tsgc.models.renewal.sampler import CHAINS, Sample, sample
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
 
 
-def fit(model: Model, draws: int, seed: int) -> RtResults:
+def fit(model: RenewalModel, draws: int, seed: int) -> RtResults:
     rng = np.random.default_rng(seed)
     # Proposals that overflow are expected, and rejected. Threads would slow these small products down,
     # and make the last digits, and so the draws, depend on the number of cores.
@@ -44,7 +44,7 @@ def fit(model: Model, draws: int, seed: int) -> RtResults:
     )
 
 
-def _states(model: Model, drawn: Sample, rng: np.random.Generator) -> np.ndarray:
+def _states(model: RenewalModel, drawn: Sample, rng: np.random.Generator) -> np.ndarray:
     """Return each draw's state over all days. Coefficients that the draws lack come from their prior."""
     states = np.empty((len(model.flat()) + model.horizon, len(drawn.node)))
     for node in np.unique(drawn.node):
@@ -55,7 +55,7 @@ def _states(model: Model, drawn: Sample, rng: np.random.Generator) -> np.ndarray
     return states
 
 
-def _prior_R(model: Model, rng: np.random.Generator, nodes: int = 30, each: int = 16) -> np.ndarray:
+def _prior_R(model: RenewalModel, rng: np.random.Generator, nodes: int = 30, each: int = 16) -> np.ndarray:
     """Return draws of Rt on the observed days, before the counts are seen."""
     at_nodes = model.values(ndtri(latin_hypercube(nodes, len(model.free), rng)))
     node = np.arange(nodes).repeat(each)
@@ -65,19 +65,19 @@ def _prior_R(model: Model, rng: np.random.Generator, nodes: int = 30, each: int 
     return model.source.reproduction(state, values, infections)["R_unadjusted"][: model.days]
 
 
-def _dated(model: Model, name: str, output: np.ndarray) -> pd.DataFrame:
+def _dated(model: RenewalModel, name: str, output: np.ndarray) -> pd.DataFrame:
     period = model.counts.period
     dates = {"growth_rate": model.dates[1:], "reported_cases": model.dates[period - 1 :: period]}
     return pd.DataFrame(output, dates.get(name, model.dates)).rename_axis(columns="draw")
 
 
-def _status(model: Model) -> pd.Series:
+def _status(model: RenewalModel) -> pd.Series:
     day = np.arange(len(model.dates))
     status = np.select([day >= model.days, day >= model.complete_days], ["forecast", "partial"], "estimate")
     return pd.Series(status, model.dates, name="status")
 
 
-def _parameters(model: Model, states: np.ndarray, values: Values) -> pd.DataFrame:
+def _parameters(model: RenewalModel, states: np.ndarray, values: Values) -> pd.DataFrame:
     drawn = {name: values[name] for name in model.free}
     if contrasts := model.observation.free:
         effects = model.observation.weekday_effects(states[:contrasts])

@@ -13,7 +13,7 @@ from scipy.linalg.lapack import dtrtri
 
 from tsgc.models.renewal.hyperparameters import Nodes, effort, systematic
 from tsgc.models.renewal.laplace import Normals, in_batches
-from tsgc.models.renewal.model import Model
+from tsgc.models.renewal.model import RenewalModel
 from tsgc.models.renewal.parts import Values, select
 
 CHAINS = 250
@@ -55,7 +55,7 @@ class Points(NamedTuple):
 class Target:
     """The posterior density of (node, u), relative to the node's weight."""
 
-    def __init__(self, model: Model, nodes: Nodes) -> None:
+    def __init__(self, model: RenewalModel, nodes: Nodes) -> None:
         self.model, self.weights, self.values = model, nodes.weights, model.values(nodes.scores)
         batches = map(_whitening, in_batches(model, self.values, nodes.states))
         self.centres, self.maps, self.log_scales = map(np.concatenate, zip(*batches, strict=True))
@@ -103,7 +103,7 @@ def _by_node(matrices: np.ndarray, node: np.ndarray, seat: np.ndarray, rows: np.
     return (seated @ matrices)[node, seat]
 
 
-def sample(model: Model, nodes: Nodes, draws: int, rng: np.random.Generator) -> Sample:
+def sample(model: RenewalModel, nodes: Nodes, draws: int, rng: np.random.Generator) -> Sample:
     """Return at least `draws` draws: a whole number from each chain."""
     most = MOST_NODES * max(1, effort(model))
     nodes = nodes.resample(int(np.clip(MEMORY // model.size, 4, most)), rng)
