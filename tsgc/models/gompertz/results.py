@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsgc.display import Displayable
 from tsgc.errors import InputError
 from tsgc.models import rates
 from tsgc.models.arguments import dated_numbers, whole_number, z_score
@@ -38,11 +39,18 @@ class Prediction:
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class FilterResults:
+class FilterResults(Displayable):
     """A fitted model. After a reinitialisation it describes the last wave, and `earlier` the one before.
 
     Filtered values from the diffuse phase, before the data determine them, are NaN. Smoothed values also
     use what a lead has shown of the coming periods, so with a lead the two differ even on the last date.
+
+    A model's `estimate()` returns it. `summary()` prints the fit, `estimates()` gives the estimation
+    table, `predict_level()` the forecast, and `to_frame()` the states.
+
+    Example:
+        >>> res = tsgc.SSModelDynamicGompertz(totals, q=0.005).estimate()
+        >>> res.predict_level(14, return_diff=True)
     """
 
     segment: Segment
@@ -53,6 +61,11 @@ class FilterResults:
 
     def __repr__(self) -> str:
         return f"<FilterResults {self.segment.dates[0]:%Y-%m-%d} to {self.segment.dates[-1]:%Y-%m-%d}>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return each date's new count, smoothed growth per day with its 68% band, and smoothed states."""
+        growth = self.daily_growth(smoothed=True).add_prefix("growth_")
+        return pd.concat([self.new.loc[growth.index], growth, self.components()], axis=1)
 
     @cached_property
     def counts(self) -> Counts:

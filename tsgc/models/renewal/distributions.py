@@ -13,6 +13,9 @@ from tsgc.options import Options
 LONGEST_LAG = 1000
 # A mass function that was rounded, or cut off in its tail, misses 1 by up to this much.
 SUM_TOLERANCE = 0.05
+_STEEPEST_TILT = 30.0
+_QUANTILES = 1000
+_TABULATED_RATES = 401
 
 
 def log_moments(mean: float, sd: float) -> tuple[float, float]:
@@ -117,6 +120,55 @@ class Distribution(Options):
             raise InputError(f"The generation time must be at least 1 day, but is {self.describe()}.")
         mass[0] = 0
         return mass / mass.sum()
+
+    def generation_mass_with_mean(self) -> np.ndarray:
+        """Return `generation_mass`, tilted towards shorter lags so that the mean is as stated.
+
+        Leaving out lag 0 raises the mean: from 1.5 to 2.0 days for an exponential distribution.
+        """
+        from scipy.optimize import brentq
+        from scipy.special import softmax
+
+        mass, stated = self.generation_mass(), mean_lag(self.mass())
+        with np.errstate(divide="ignore"):
+            logs, lags = np.log(mass), np.arange(len(mass))
+
+        def excess(tilt: float) -> float:
+            return mean_lag(softmax(logs - tilt * lags)) - stated
+
+        if excess(0) <= 1e-9:
+            return mass
+        tilt = brentq(excess, 0, _STEEPEST_TILT) if excess(_STEEPEST_TILT) < 0 else _STEEPEST_TILT
+        return softmax(logs - tilt * lags)
+
+    def discount(self, growth: np.ndarray) -> np.ndarray:
+        """Return the mean of exp(−r T) over this time T, for each daily growth rate r.
+
+        For a generation time, that is 1 / Rt (the Euler–Lotka equation). Time is not rounded to days.
+        """
+        times, shares = self._fine_mass()
+        # Tabulated, as there may be a rate for each of thousands of draws on each of many days.
+        rates = np.linspace(np.nanmin(growth), np.nanmax(growth), _TABULATED_RATES)
+        exponents = np.clip(-rates[:, None] * times, -500, 500)
+        return np.exp(np.interp(growth, rates, np.log(np.exp(exponents) @ shares)))
+
+    def _fine_mass(self) -> tuple[np.ndarray, np.ndarray]:
+        """Return times and their probabilities: evenly spaced quantiles, for a named distribution."""
+        from scipy.special import gammaincinv, ndtri
+
+        if self.pmf or self.parts:
+            mass = self.mass()
+            return np.arange(len(mass)), mass
+        levels = (np.arange(_QUANTILES) + 0.5) / _QUANTILES
+        if self.is_point:
+            times = np.array([self.mean])
+        elif self.distribution == "gamma":
+            times = gammaincinv((self.mean / self.sd) ** 2, levels) * self.sd**2 / self.mean
+        else:
+            centre, spread = log_moments(self.mean, self.sd)
+            times = np.exp(centre + spread * ndtri(levels))
+        times = times[times < (self.max or np.inf)]
+        return times, np.full(len(times), 1 / len(times))
 
     def _discretised(self) -> np.ndarray:
         """p_k ∝ F*(k + 1) − F*(k), where F*(x) integrates the CDF F over [x − 1, x].

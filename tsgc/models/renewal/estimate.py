@@ -25,20 +25,32 @@ def estimate_rt(
     seed: int = 1,
     *,
     breakpoints: Any = None,
+    imported: pd.Series | None = None,
     draws: int = 2000,
     **options: Any,
 ) -> RtResults:
     """Estimate the reproduction number from new counts by the renewal equation.
 
-    new: daily counts, or weekly totals dated by their last day; NaN where unknown. A table holds one
-        column of counts, and may have the columns `date` and `breakpoint`.
-    generation_time, delay: a number of days, probabilities from lag 0, or a dict such as
-        {"distribution": "gamma", "mean": 4, "sd": 2}.
-    rt: `rt_opts(...)` or `R_estimate_ets(...)`.
-    gp: `gp_opts(...)`, or None for no Gaussian process. Exponential smoothing has none.
-    horizon: the days to forecast, for weekly totals too.
-    breakpoints: the dates on which Rt takes a step, or a 0 or 1 for each count.
-    options: the other fields of `RenewalOptions`, such as `family`, `week_effect` and `truncation`.
+    Args:
+        new: Daily counts, or weekly totals dated by their last day; NaN where unknown. A table holds one
+            column of counts, and may have the columns `date` and `breakpoint`.
+        generation_time: A number of days, probabilities from lag 0, or a dict such as
+            {"distribution": "gamma", "mean": 4, "sd": 2}. Lag 0 is left out, as in EpiNow2.
+        delay: The time from infection to report, in the same forms.
+        rt: `rt_opts(...)` or `R_estimate_ets(...)`.
+        gp: `gp_opts(...)`, or None for no Gaussian process. Exponential smoothing has none.
+        horizon: The days to forecast, for weekly totals too.
+        seed: The same seed gives the same draws.
+        breakpoints: The dates on which Rt takes a step, or a 0 or 1 for each count.
+        imported: Cases infected elsewhere, which are not among `new`. They count as infectors only.
+        draws: The number of posterior draws.
+        options: The other keys of a spec's `rt`, such as `family`, `week_effect` and `truncation`.
+
+    Returns:
+        Draws of Rt, infections, growth and reported cases, with `summary()` and `plot()`.
+
+    Example:
+        >>> tsgc.estimate_rt(new.iloc[-60:], generation_time={"mean": 4, "sd": 2}).summary()
     """
     if isinstance(new, pd.DataFrame):
         new, column = split_frame(new)
@@ -55,7 +67,7 @@ def estimate_rt(
         delay=delay, gp=gp, breakpoints=tuple(dates), **process, **options
     )
     _check_breakpoints(settings, DailyLayout.of(new).dates, horizon)
-    return fit_renewal(new, generation_time, settings, horizon, seed, draws=draws)
+    return fit_renewal(new, generation_time, settings, horizon, seed, imported=imported, draws=draws)
 
 
 def fit_renewal(
@@ -65,6 +77,7 @@ def fit_renewal(
     horizon: int = 7,
     seed: int = 1,
     *,
+    imported: pd.Series | None = None,
     draws: int = 2000,
 ) -> RtResults:
     """Fit with all settings in one object. It may serve many windows, so breakpoints may lie outside."""
@@ -74,7 +87,7 @@ def fit_renewal(
     options = options or RenewalOptions()
     generation = explained(Distribution.model_validate, "generation_time")(generation_time)
     counts = DailyLayout.of(new, options.accumulate)
-    model = RenewalModel(counts, generation, options, _whole("horizon", horizon, 0))
+    model = RenewalModel(counts, generation, options, _whole("horizon", horizon, 0), imported)
     return fit(model, _whole("draws", draws, 1), _whole("seed", seed, 0))
 
 

@@ -1,4 +1,7 @@
-"""Infections by the renewal equation: I_t = R_t Λ_t, where Λ_t = Σ_k g_k I_{t−k}."""
+"""Infections by the renewal equation: I_t = R_t Λ_t, where Λ_t = Σ_k g_k (I_{t−k} + M_{t−k}).
+
+M are imported infections, which infect others but were not themselves infected here.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -95,9 +98,10 @@ class Renewal:
         seeding: int,
         level: float,
         depletion: Depletion | None,
-        days: int,
+        imported: np.ndarray,
     ) -> None:
-        """`level` is the prior mean of ι, and `days` includes the forecast."""
+        """`level` is the prior mean of ι. `imported` is the imports' share of Λ, on forecast days too."""
+        self.imported, days = imported, len(imported)
         self.process, self.generation, self.seeding = process, generation, seeding
         self.level, self.depletion = level, depletion
         self.growth_rate = GrowthRate(generation)
@@ -150,14 +154,15 @@ class Renewal:
             unadjusted[self.depletion.start :] *= values["pop"] / self.depletion.susceptible(
                 values["pop"], infected
             )
-        adjusted = infections / (infectiousness(infections, self.generation) + TRACE)
-        return {"R": adjusted[self.seeding :], "R_unadjusted": unadjusted}
+        local = infectiousness(infections, self.generation)[self.seeding :]
+        pressure = local + self.imported[: len(local), None] + TRACE
+        return {"R": infections[self.seeding :] / pressure, "R_unadjusted": unadjusted}
 
     def _renew(self, seeds: np.ndarray, R: np.ndarray, values: Values) -> tuple[np.ndarray, Slopes]:
         infections = np.concatenate([seeds, R])
         start = min(self.depletion.start, len(R)) if self.depletion else len(R)
-        for row, earlier, weights in self.windows[:start]:
-            infections[row] *= weights @ infections[earlier]
+        for (row, earlier, weights), imported in zip(self.windows[:start], self.imported, strict=False):
+            infections[row] *= weights @ infections[earlier] + imported
         slopes = Slopes(infections[self.seeding :].copy(), R.copy(), *np.zeros((2, *R[start:].shape)))
         if self.depletion and start < len(R):
             self._deplete(self.depletion, values["pop"], infections, slopes)
@@ -172,7 +177,8 @@ class Renewal:
         for since, (row, earlier, weights) in enumerate(self.windows[rule.start : len(slopes.log_R)]):
             left = rule.susceptible(population, infected)
             base = rule.base(population, at_start, left)
-            hazard = infections[row] * (weights @ infections[earlier]) / base
+            pressure = weights @ infections[earlier] + self.imported[rule.start + since]
+            hazard = infections[row] * pressure / base
             risk = -np.expm1(-hazard)
             infections[row] = left * risk
             infected += infections[row]

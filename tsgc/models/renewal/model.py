@@ -5,10 +5,12 @@ import math
 import numpy as np
 import pandas as pd
 
+from tsgc.errors import InputError
 from tsgc.models.renewal.backcalculation import BackCalculation, guide_curve
 from tsgc.models.renewal.counts import DailyLayout
 from tsgc.models.renewal.distributions import Distribution, mean_lag
 from tsgc.models.renewal.ets import Ets, changepoint_weights
+from tsgc.models.renewal.imports import imported_infectiousness
 from tsgc.models.renewal.infections import Depletion, Renewal, infectiousness
 from tsgc.models.renewal.log_linear import LogLinear, future_offset, last_changing_day
 from tsgc.models.renewal.observation import SMALLEST_MEAN, Observation
@@ -24,8 +26,14 @@ class RenewalModel:
     """
 
     def __init__(
-        self, counts: DailyLayout, generation_time: Distribution, options: RenewalOptions, horizon: int
-    ):
+        self,
+        counts: DailyLayout,
+        generation_time: Distribution,
+        options: RenewalOptions,
+        horizon: int,
+        imported: pd.Series | None = None,
+    ) -> None:
+        self.imported = imported
         self.counts, self.options, self.days, self.horizon = counts, options, counts.days, horizon
         self.dates = pd.date_range(counts.dates[0], periods=self.days + horizon, name="date")
         self.generation = generation_time.generation_mass()
@@ -48,7 +56,15 @@ class RenewalModel:
         level = math.log(max(1, daily[~np.isnan(daily)][:7].mean()) / self.options.fraction_reported)
         start = 0 if rt.pop_period == "all" else self.days + future_offset(rt, self.seeding)
         depletion = None if rt.pop.is_zero else Depletion(rt, start)
-        return Renewal(self._process(), self.generation, self.seeding, level, depletion, len(self.dates))
+        return Renewal(self._process(), self.generation, self.seeding, level, depletion, self._from_imports())
+
+    def _from_imports(self) -> np.ndarray:
+        """Return the imports' infectiousness. They were infected a mean delay before their report."""
+        if self.imported is None:
+            return np.zeros(len(self.dates))
+        reported_on = self.dates + pd.Timedelta(days=round(mean_lag(self.delay)))
+        pressure = imported_infectiousness(self.imported, self.generation, reported_on)
+        return pressure / self.options.fraction_reported
 
     def _process(self) -> Process:
         if ets := self.options.ets:
@@ -64,6 +80,8 @@ class RenewalModel:
 
     def _back_calculation(self) -> BackCalculation:
         options = self.options
+        if self.imported is not None:
+            raise InputError("Back-calculation cannot tell imported cases apart. Leave out use_rt: false.")
         guide = guide_curve(self.counts.daily(), self.seeding, self.horizon, options.backcalc.prior_window)
         return BackCalculation(
             options.backcalc, options.gp, guide / options.fraction_reported, self.generation, self.seeding

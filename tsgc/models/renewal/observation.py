@@ -81,7 +81,7 @@ class Observation:
         return np.outer(np.arange(len(self.counts)) < self.real, dispersion**2) + 1 / POISSON_SIZE
 
     def likelihood(self, log_means: np.ndarray, dispersion: np.ndarray) -> Terms:
-        """Return y ln μ − (y + φ) ln(1 + μ/φ), with size φ = 1/κ². DailyLayout need not be whole numbers."""
+        """Return y ln μ − (y + φ) ln(1 + μ/φ), with size φ = 1/κ². Counts need not be whole numbers."""
         inverse_size, means = self._inverse_sizes(dispersion), np.exp(log_means)
         excess = means * inverse_size
         terms = self.counts * log_means - (self.counts + 1 / inverse_size) * np.log1p(excess)

@@ -1,18 +1,19 @@
 """What a renewal fit returns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 import pandas as pd
 
+from tsgc.display import Displayable
 from tsgc.errors import InputError, did_you_mean
 
 LEVELS = (0.05, 0.25, 0.5, 0.75, 0.95)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class RtResults:
+class RtResults(Displayable):
     """Posterior draws of `R`, `R_unadjusted`, `infections`, `growth_rate` and `reported_cases`."""
 
     status: pd.Series
@@ -50,6 +51,20 @@ class RtResults:
         """Return each day's median of Rt, its 90% interval, the chance that it exceeds 1, and its status."""
         table = self.quantiles("R", [0.5, 0.05, 0.95]).set_axis(["median", "lower", "upper"], axis=1)
         return table.assign(probability_above_1=(self.draws("R") > 1).mean(axis=1), status=self.status)
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the `summary`."""
+        return self.summary()
+
+    @staticmethod
+    def pooled(fits: Sequence["RtResults"]) -> "RtResults":
+        """Join the draws of fits to equally likely versions of the same counts."""
+        draws = {
+            name: pd.concat([fit.draws(name) for fit in fits], axis=1, ignore_index=True)
+            for name in fits[0]._draws
+        }
+        warnings = list(dict.fromkeys(warning for fit in fits for warning in fit.warnings))
+        return replace(fits[len(fits) // 2], warnings=warnings, _draws=draws)
 
     def __repr__(self) -> str:
         date, last = next(self.summary().query("status != 'forecast'").tail(1).iterrows())
