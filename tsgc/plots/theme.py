@@ -1,13 +1,8 @@
-"""One look for every figure: colour-blind-safe colours, each with a line style that survives grey print."""
+"""What every plot is drawn with: a canvas, its axes and legend, and the usual marks."""
 
-import io
-import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
-from functools import cache
+from collections.abc import Sequence
 from typing import Any
 
-import matplotlib as mpl
 import matplotlib.dates as mdates
 import numpy as np
 import pandas as pd
@@ -17,54 +12,24 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
+from tsgc.errors import InputError
 from tsgc.periods import Frequency, frequency_of
+from tsgc.plots.chart import Chart, show_once, svg
+from tsgc.plots.readout import readout
+from tsgc.plots.style import BLUE, GREEN, GREY, INK, LINES, ORANGE, PALE, PURPLE, VERMILION, themed
 from tsgc.wording import numbers
 
-# Okabe and Ito's palette.
-BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
-INK, GREY, PALE = "#222222", "#6B7278", "#C9CED3"
-# No vermilion: it marks the counts that were reported later.
-LINES = ((BLUE, "-"), (GREEN, "--"), (PURPLE, "-."), (INK, ":"), (ORANGE, (0, (5, 1, 1, 1, 1, 1))))
+__all__ = [
+    "BLUE", "GREEN", "GREY", "INK", "LINES", "ORANGE", "PALE", "PURPLE", "VERMILION", "WIDTH",
+    "band", "bars", "canvas", "count_axis", "date_axis", "dots", "legend", "log_axis", "percent_axis",
+    "readout", "svg", "themed",
+]  # fmt: skip
 
 WIDTH = 6.5
-_MOST_TICKS = 9
 # Margins in inches. They are fixed because automatic layout draws each figure twice.
 _LEFT, _RIGHT, _BOTTOM, _LINE = 0.88, 0.2, 0.45, 0.2
-
-
-@cache
-def _settings() -> dict[Any, Any]:
-    import seaborn as sns
-
-    return {
-        **sns.axes_style("whitegrid"),
-        **sns.plotting_context("paper"),
-        **dict.fromkeys(["font.size", "axes.labelsize", "legend.fontsize"], 9),
-        **dict.fromkeys(["xtick.labelsize", "ytick.labelsize"], 8.5),
-        **dict.fromkeys(
-            ["axes.spines.top", "axes.spines.right", "axes.spines.left", "legend.frameon"], False
-        ),
-        "font.family": "DejaVu Sans",
-        "axes.edgecolor": GREY,
-        "axes.grid.axis": "y",
-        "axes.xmargin": 0.01,
-        "grid.color": "#E6E8EA",
-        "xtick.bottom": True,
-        "xtick.major.size": 3,
-        "lines.linewidth": 1.6,
-        "lines.markersize": 3.5,
-        "patch.force_edgecolor": False,
-        "text.parse_math": False,  # a user's $ is a dollar sign
-        "svg.hashsalt": "tsgc",
-        "timezone": "UTC",
-    }
-
-
-@contextmanager
-def themed() -> Iterator[None]:
-    """Apply the theme to what is drawn inside. It also works as a decorator."""
-    with mpl.rc_context(_settings()):
-        yield
+# What fits across a panel of the usual width.
+_MOST_TICKS, _LEGEND_CHARACTERS = 9, 82
 
 
 def canvas(
@@ -75,11 +40,27 @@ def canvas(
     legend_lines: int = 2,
     title: str | None = None,
     caption: str | None = None,
+    ax: Axes | Sequence[Axes] | None = None,
 ) -> tuple[Figure, list[Axes]]:
-    """Return a figure of stacked panels that share their x axis, with room for a legend on top."""
-    top = 0.08 + 0.15 * legend_lines + 1.3 * _LINE * bool(title)
+    """Return a figure of stacked panels that share their x axis, with room for a legend on top.
+
+    With `ax`, the panels are the caller's own, in the caller's figure. Give one for each panel, or a
+    single one to be divided among them.
+    """
+    legend_height = 0.08 + 0.15 * legend_lines
+    if ax is not None:
+        panels = _callers_panels(ax, rows, gap)
+        if title:
+            panels[0].set_title(title, loc="left", weight="bold", pad=72 * legend_height)
+        if caption:
+            below = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top"}
+            panels[-1].annotate(caption, (0, 0), (0, -72 * _BOTTOM), color=GREY, size=8, **below)
+        figure = panels[0].figure.figure  # the whole figure, also for a panel of a subfigure
+        show_once(figure)
+        return figure, panels
+    top = legend_height + 1.3 * _LINE * bool(title)
     bottom = _BOTTOM + _LINE * bool(caption)
-    figure = Figure(figsize=(WIDTH, height))
+    figure = Chart(figsize=(WIDTH, height))
     margins = {
         "left": _LEFT / WIDTH,
         "right": 1 - _RIGHT / WIDTH,
@@ -97,6 +78,26 @@ def canvas(
     return figure, list(axes.flat)
 
 
+def _callers_panels(ax: Axes | Sequence[Axes], rows: int, gap: float) -> list[Axes]:
+    panels = list(np.ravel(np.asarray(ax, dtype=object)))
+    if len(panels) not in (1, rows) or not all(isinstance(panel, Axes) for panel in panels):
+        wanted = "one matplotlib Axes" + (f", or {rows} for this plot's {rows} panels" if rows > 1 else "")
+        raise InputError(f"ax must be {wanted}. Make it with `figure, ax = plt.subplots()`.")
+    if len(panels) < rows:
+        from mpl_toolkits.axes_grid1 import make_axes_locatable
+
+        divider = make_axes_locatable(panels[0])
+        while len(panels) < rows:
+            panels[-1].tick_params(labelbottom=False)
+            panels.append(divider.append_axes("bottom", "100%", pad=f"{gap:.0%}", sharex=panels[0]))
+    return panels
+
+
+def _room(ax: Axes) -> float:
+    """Return a panel's width as a share of the usual one, which a caller's own may not have."""
+    return round(ax.bbox.width / ax.figure.dpi / (WIDTH - _LEFT - _RIGHT), 2)
+
+
 def legend(ax: Axes) -> None:
     """Put the legend above the panel, in as many columns as fit."""
     labels = ax.get_legend_handles_labels()[1]
@@ -106,10 +107,11 @@ def legend(ax: Axes) -> None:
     def characters(columns: int) -> int:
         return sum(max(map(len, column)) + 6 for column in np.array_split(labels, columns))
 
+    room = _LEGEND_CHARACTERS * _room(ax)
     ax.legend(
         loc="lower left",
         bbox_to_anchor=(0, 1),
-        ncols=max([1, *(columns for columns in range(1, len(labels) + 1) if characters(columns) <= 82)]),
+        ncols=max([1, *(columns for columns in range(1, len(labels) + 1) if characters(columns) <= room)]),
         borderaxespad=0.3,
         borderpad=0,
         labelspacing=0.15,
@@ -123,7 +125,11 @@ def date_axis(ax: Axes, dates: pd.Index, date_format: str | None = None) -> None
     """Label the x axis of a series with these dates, and name each year once."""
     first, last = (pd.Timestamp(limit).tz_localize(None) for limit in mdates.num2date(ax.get_xlim()))
     frequency = frequency_of(dates)
-    ticks = _period_ticks(first, last, frequency, dates[-1]) if frequency.months else _day_ticks(first, last)
+    most = max(3, round(_MOST_TICKS * _room(ax)))
+    if frequency.months:
+        ticks = _period_ticks(first, last, frequency, dates[-1], most)
+    else:
+        ticks = _day_ticks(first, last, most)
     labels, years = [], set()
     for date, label in ticks.items():
         year = "" if date.year in years else str(date.year)
@@ -132,18 +138,18 @@ def date_axis(ax: Axes, dates: pd.Index, date_format: str | None = None) -> None
     ax.set_xticks(mdates.date2num(list(ticks)), labels)
 
 
-def _day_ticks(first: pd.Timestamp, last: pd.Timestamp) -> dict[pd.Timestamp, str]:
-    """Take the finest of days, Mondays, months and years that needs at most nine ticks."""
+def _day_ticks(first: pd.Timestamp, last: pd.Timestamp, most: int) -> dict[pd.Timestamp, str]:
+    """Take the finest of days, Mondays, months and years that needs at most so many ticks."""
     for step in ("D", "2D", "W-MON", "2W-MON", "MS", "2MS", "QS", "2QS", "YS", "2YS", "5YS", "20YS"):
         dates = pd.date_range(first.ceil("D"), last, freq=step)
-        if len(dates) <= _MOST_TICKS:
+        if len(dates) <= most:
             break
     words = slice(0, 0) if "Y" in step else slice(1, 2) if "S" in step else slice(0, 2)
     return {date: " ".join(numbers.short_day(date).split()[words]) for date in dates}
 
 
 def _period_ticks(
-    first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency, anchor: pd.Timestamp
+    first: pd.Timestamp, last: pd.Timestamp, frequency: Frequency, anchor: pd.Timestamp, most: int
 ) -> dict[pd.Timestamp, str]:
     """Put ticks on the periods' own dates, or a quarter dated 31 December would stand at the next year."""
     steps = range(
@@ -153,7 +159,7 @@ def _period_ticks(
     every = next(
         n
         for n in (1, 2, 3, 6, 12, 24, 60, 240, 1200)
-        if n % frequency.months == 0 and len(dates) * frequency.months <= n * _MOST_TICKS
+        if n % frequency.months == 0 and len(dates) * frequency.months <= n * most
     )
     return {
         date: "" if frequency.months == 12 else numbers.period(date, frequency.unit).split()[0][:3]
@@ -199,9 +205,11 @@ def band(
     )
 
 
-def bars(ax: Axes, counts: pd.Series, days: float, label: str | None = None, **style: Any) -> None:
-    """Draw a bar for each count. They make one path, which draws far faster than a patch for each."""
-    known = counts.dropna().clip(lower=0)
+def bars(
+    ax: Axes, counts: pd.Series, days: float, label: str | None = None, cap: float | None = None, **style: Any
+) -> None:
+    """Draw a bar for each count, cut off at `cap`. They make one path, which draws far faster than many."""
+    known = counts.dropna().clip(0, cap)
     if known.empty:
         return
     half = days * (0.4 if len(counts) <= 200 else 0.5)
@@ -209,7 +217,8 @@ def bars(ax: Axes, counts: pd.Series, days: float, label: str | None = None, **s
     y = known.to_numpy()[:, None] * np.array([0, 1, 1, 0])
     corners = np.stack([x, y], axis=2)
     outline = Path.make_compound_path_from_polys(corners)
-    ax.add_artist(PathPatch(outline, label=label, **{"facecolor": PALE, "linewidth": 0} | style))
+    patch = PathPatch(outline, label=label, **{"facecolor": PALE, "linewidth": 0} | style)
+    readout(ax.add_artist(patch), counts.dropna())
     ax.update_datalim(corners.reshape(-1, 2))
     ax.xaxis_date()
     ax.autoscale_view()
@@ -221,12 +230,3 @@ def dots(ax: Axes, values: pd.Series, label: str | None = None) -> None:
         ax.plot(
             values, "o", color=VERMILION, markerfacecolor="white", markeredgewidth=1.1, label=label, zorder=4
         )
-
-
-def svg(figure: Figure) -> tuple[bytes, bool]:
-    """Return a figure as SVG, the same bytes each time, and whether its font had every character."""
-    buffer = io.BytesIO()
-    with themed(), warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    return buffer.getvalue(), not any("missing from font" in str(warning.message) for warning in caught)

@@ -7,7 +7,7 @@ from typing import Any
 
 from tsgc.errors import InputError
 from tsgc.files import Files, json_bytes, read_files, sha256_of, write_files
-from tsgc.running.build import Job, read_glance, record, render_document, workshop
+from tsgc.running.build import BuildJob, read_glance, record, render_document, workshop
 from tsgc.running.manifest import MANIFEST, read_manifest
 from tsgc.running.names import FOLDER_NAME
 
@@ -20,7 +20,7 @@ _MOST_NAMED = 5
 Row = dict[str, Any]
 
 
-def build_overview(job: Job, root: Path) -> Files:
+def build_overview(job: BuildJob, root: Path) -> Files:
     """Return the overview's own files, given the folder under which the regions' runs lie."""
     listing = json.loads(job.inputs[REGIONS])
     folders = {entry["region"]: entry["folder"] for entry in listing if "folder" in entry}
@@ -97,7 +97,7 @@ def _table(rows: list[Row], failures: list[Row]) -> bytes:
     return csv_text(pd.DataFrame([*rows, *failed], columns=columns).set_index("region")).encode()
 
 
-def _write_qmd(folder: Path, job: Job, summary: Row) -> Path:
+def _write_qmd(folder: Path, job: BuildJob, summary: Row) -> Path:
     from tsgc.rendering.document import environment
     from tsgc.spec import parse_spec
 
