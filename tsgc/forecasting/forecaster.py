@@ -50,15 +50,16 @@ def forecast(
         raise InputError(f"There is no member '{member}'.{remedy}")
     horizon, draws = whole_number(horizon, "horizon"), whole_number(draws, "draws")
     seed = whole_number(seed, "seed", least=0)
-    series, silent = as_count_series(new_counts), _silent_periods(new_counts)
-    history = _on_calendar(series)
+    series, raw = as_count_series(new_counts), not isinstance(new_counts, CleanSeries)
+    cleaned = new_counts if isinstance(new_counts, CleanSeries) else clean(series)
+    history = cleaned.observed if raw else cleaned.new
     if not (history >= 0).any():
         raise InputError("There is nothing to forecast from: every count is unknown or negative.")
     if member == "gompertz":
         return _plain_gompertz(series, history, horizon, seed, draws)
-    recent = prepare(history.to_numpy(), series.frequency, silent)
+    recent = prepare(cleaned, as_published=raw)
     outlook = combine(recent, len(recent.awaited) + horizon, tuning, member)
-    paths = simulate(recent, outlook, draws, np.random.default_rng(seed), tuning, smooth=silent is not None)
+    paths = simulate(recent, outlook, draws, np.random.default_rng(seed), tuning, smooth=not raw)
     dates = series.frequency.after(history.index[-1], horizon)
     return Forecast(pd.DataFrame(paths, dates), history, outlook.weights)
 
@@ -70,23 +71,6 @@ def as_count_series(new_counts: pd.Series | CountSeries | CleanSeries) -> CountS
     if isinstance(new_counts, CleanSeries):
         return CountSeries(new_counts.new, False, new_counts.frequency)
     return CountSeries.from_new(dated_numbers(new_counts, "The series of new counts"))
-
-
-def _silent_periods(series: pd.Series | CountSeries | CleanSeries) -> np.ndarray | None:
-    """Return where cleaning filled in a period that had no report."""
-    if not isinstance(series, CleanSeries):
-        return None
-    published = series.published.to_numpy()[: len(series.new)]
-    return (np.nan_to_num(published) == 0) & (series.new.to_numpy() > 0)
-
-
-def _on_calendar(series: CountSeries) -> pd.Series:
-    """Return a count for every period. What an absent date means is for the cleaning rules to say."""
-    dates = series.new.index
-    if series.frequency.shift(dates[0], len(dates) - 1) == dates[-1]:
-        return series.new
-    cleaned = clean(series)
-    return cleaned.new.reindex(cleaned.published.index)
 
 
 def _plain_gompertz(series: CountSeries, history: pd.Series, horizon: int, seed: int, draws: int) -> Forecast:

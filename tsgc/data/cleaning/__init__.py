@@ -1,41 +1,28 @@
 """From counts as published to counts that a model can take, with a note of every change."""
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from tsgc.data.cleaning import repairs
 from tsgc.data.cleaning.absences import explain_gaps
+from tsgc.data.cleaning.cleaned import CleanSeries
 from tsgc.data.cleaning.rules import CleaningRules, DateRange
 from tsgc.data.notes import Note
 from tsgc.data.series import CountSeries
 from tsgc.data.spacing import calendar
 from tsgc.errors import InputError
-from tsgc.periods import DAILY, Frequency
+from tsgc.periods import DAILY
 from tsgc.wording.numbers import about, count, day, days, plural
 
 _DEFAULT_RULES = CleaningRules()
 _SMALLEST_RESTART = 20
 
 
-@dataclass(frozen=True, eq=False)
-class CleanSeries:
-    """Counts for every period of a regular calendar.
-
-    `new` is never negative, and NaN where unknown or left out. `cumulative` has the same dates, is never
-    NaN and never falls. `published` has the new counts as they were, the provisional ones too.
-    """
-
-    new: pd.Series
-    cumulative: pd.Series
-    published: pd.Series
-    notes: tuple[Note, ...]
-    frequency: Frequency
-
-
-def clean(series: CountSeries, rules: CleaningRules = _DEFAULT_RULES) -> CleanSeries:
+def clean(
+    series: CountSeries, rules: CleaningRules = _DEFAULT_RULES, *, completed: bool = False
+) -> CleanSeries:
     """Apply the rules for absent dates, provisional counts, corrections, batches, dumps and exclusions."""
     work = _Cleaning(series, rules)
     work.fill_absent()
@@ -45,7 +32,8 @@ def clean(series: CountSeries, rules: CleaningRules = _DEFAULT_RULES) -> CleanSe
     work.find_batches()
     work.spread_reports()
     work.treat_dumps()
-    work.flag_low_ending()
+    if not completed and series.reports is None:
+        work.flag_low_ending()
     return work.result()
 
 
@@ -252,10 +240,19 @@ class _Cleaning:
     def result(self) -> CleanSeries:
         dates = self.dates[: len(self.counts)]
         totals = (self.opening + np.nancumsum(self.counts)).round(9)
+        reported, span = np.ones(len(self.published), bool), np.ones(len(dates), int)
+        for report, start in self.batches.items():
+            reported[start:report], span[start : report + 1] = False, report + 1 - start
+        if any(note.kind == "unreported" for note in self.notes):
+            reported[len(dates) :] = False
         return CleanSeries(
             new=pd.Series(np.where(self.hidden, np.nan, self.counts), dates, name="new"),
             cumulative=pd.Series(totals, dates, name="cumulative"),
             published=pd.Series(self.published, self.dates[: len(self.published)], name="published"),
             notes=tuple(sorted(self.notes, key=lambda note: note.date or dates[0])),
             frequency=self.series.frequency,
+            measure=self.series.measure,
+            country=self.series.country,
+            reported=pd.Series(reported, self.dates[: len(reported)]),
+            span=pd.Series(span, dates),
         )
