@@ -50,7 +50,7 @@ def test_quarto_renders_when_it_is_on_path(tmp_path, calls):
     rendered(write(tmp_path), "docx", "pdf", "html", engine="auto")
 
     html, pdf, docx = calls()
-    assert html["arguments"] == ["render", "report.qmd", "--to", "html"]
+    assert html["arguments"] == ["render", "report.qmd", "--to", "html", "--embed-resources"]
     assert pdf["arguments"] == ["render", "report.qmd", "--to", "typst"]
     assert docx["arguments"][:-1] == ["render", "report.qmd", "--to", "docx", "--reference-doc"]
     assert html["pictures"] == {"inputs/logo.svg": True, "figures/chart.svg": True}
@@ -85,7 +85,8 @@ def test_without_quarto(monkeypatch):
 def test_the_front_matter_names_files_that_exist(tmp_path):
     front = yaml.safe_load(write(tmp_path).read_text(encoding="utf-8").split("\n---\n")[0])
     html, typst = front["format"]["html"], front["format"]["typst"]
-    files = [html["css"], typst["include-in-header"], *front["filters"]]
+    theme_filter, last_filter = front["filters"]
+    files = [html["css"], typst["include-in-header"], theme_filter, last_filter["path"]]
     assert all(
         (tmp_path / name).is_file() for name in files + html["template-partials"] + typst["template-partials"]
     )

@@ -16,7 +16,7 @@ from tsgc.rendering.job import Job, first_line, run
 
 
 def html(job: Job) -> bytes:
-    return _render(job, job.text, "html", ".html").replace(GUARD.encode(), b"")
+    return _render(job, job.text, "html", ".html", "--embed-resources").replace(GUARD.encode(), b"")
 
 
 def pdf(job: Job) -> bytes:
@@ -42,6 +42,7 @@ def _stage(job: Job) -> Path:
     stage = job.scratch / "quarto"
     if not stage.exists():
         stage.mkdir()
+        (stage / "_quarto.yml").write_text("project: {type: default}\n")  # or Quarto looks above for one
         for name in ("inputs", "figures", "tables"):
             if (job.folder / name).is_dir():
                 shutil.copytree(job.folder / name, stage / name)
