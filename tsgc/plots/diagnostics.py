@@ -1,5 +1,6 @@
 """The inside of a fit, for the statistician."""
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsgc.models import FilterResults, Waves
@@ -8,29 +9,29 @@ from tsgc.plots.theme import BLUE, GREY, INK, VERMILION, themed
 
 
 @themed()
-def components(res: FilterResults) -> Figure:
+def components(res: FilterResults, ax: Axes | None = None) -> Figure:
     """Plot the smoothed level, slope and seasonal with one standard deviation, and the residuals."""
     parts = res.components()
     labels = {"level": "Level, δ", "slope": "Slope, γ", "seasonal": "Seasonal, ν"}
     shown = [name for name in labels if parts[name].any()]
-    figure, axes = theme.canvas(0.6 + 0.75 * (len(shown) + 1), rows=len(shown) + 1, legend_lines=0)
-    for ax, name in zip(axes, shown, strict=False):
+    figure, axes = theme.canvas(0.6 + 0.75 * (len(shown) + 1), rows=len(shown) + 1, legend_lines=0, ax=ax)
+    for panel, name in zip(axes, shown, strict=False):
         mean, sd = parts[name], parts[f"{name}_sd"]
-        ax.plot(mean, color=BLUE, linewidth=1.2)
-        ax.fill_between(parts.index, mean - sd, mean + sd, color=BLUE, alpha=0.2, lw=0)
-        ax.set_ylabel(labels[name])
+        panel.plot(mean, color=BLUE, linewidth=1.2)
+        panel.fill_between(parts.index, mean - sd, mean + sd, color=BLUE, alpha=0.2, lw=0)
+        panel.set_ylabel(labels[name])
     axes[-1].vlines(res.residuals.index, 0, res.residuals, color=GREY, linewidth=1.2)
     axes[-1].set_ylabel("Residual")
-    for ax in axes:
-        ax.locator_params(axis="y", nbins=3)
+    for panel in axes:
+        panel.locator_params(axis="y", nbins=3)
     theme.date_axis(axes[-1], parts.index)
     return figure
 
 
 @themed()
-def wave_signals(waves: Waves) -> Figure:
+def wave_signals(waves: Waves, ax: Axes | None = None) -> Figure:
     """Plot the smoothed slope against its threshold, with each wave's signal and start."""
-    figure, [ax] = theme.canvas(2.3)
+    figure, [ax] = theme.canvas(2.3, ax=ax)
     slope, threshold = waves.slope["slope"], waves.slope["threshold"]
     ax.axhline(0, color=INK, linewidth=0.8)
     ax.plot(slope, color=BLUE, label="Smoothed slope")

@@ -6,7 +6,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tsgc.models import FilterResults
+from tsgc.errors import InputError
+from tsgc.models import FilterResults, SSModelBase
 from tsgc.models.arguments import as_date, dated_numbers
 from tsgc.plots import theme
 from tsgc.plots.theme import BLUE, GREY, INK, VERMILION, themed
@@ -22,9 +23,29 @@ def plot_new_cases(
     title: str | None = None,
     plt_start_date: Any = None,
     series_name: str = "cases",
+    *,
+    ax: Axes | None = None,
 ) -> Figure:
-    """Plot new counts, their forecast with and without the seasonal, and the trend band."""
-    figure, [ax] = theme.canvas(2.4, title=title)
+    """Plot new counts, their forecast with and without the seasonal, and the trend band.
+
+    Args:
+        res: A Gompertz fit, from a model's `estimate()`.
+        n_ahead: The number of periods to forecast.
+        confidence_level: The level of the band.
+        date_format: A format such as `%d %b` for the dates.
+        title: A title above the plot.
+        plt_start_date: The first date to show.
+        series_name: What is counted, for the labels.
+        ax: Your own axes to draw on.
+
+    Returns:
+        The matplotlib figure.
+
+    Example:
+        >>> tsgc.plot_new_cases(res, n_ahead=14)
+    """
+    _check_fit(res, "plot_new_cases")
+    figure, [ax] = theme.canvas(2.4, title=title, ax=ax)
     theme.bars(ax, _since(res.new, plt_start_date), res.frequency.days, "Counts")
     _draw_trend_forecast(ax, res, n_ahead, confidence_level)
     _finish_counts(ax, res, series_name, date_format)
@@ -40,10 +61,30 @@ def plot_holdout(
     series_name: str | None = None,
     title: str | None = None,
     caption: str | None = None,
+    *,
+    ax: Axes | None = None,
 ) -> Figure:
-    """Plot the forecast against the later counts in the cumulative series `Y_eval`, with its MAPE."""
+    """Plot the forecast against the later counts in the cumulative series `Y_eval`, with its MAPE.
+
+    Args:
+        res: A Gompertz fit, from a model's `estimate()`.
+        Y_eval: Running totals that reach past the fit.
+        confidence_level: The level of the band.
+        date_format: A format such as `%d %b` for the dates.
+        series_name: What is counted, for the labels.
+        title: A title above the plot.
+        caption: Small print below the plot.
+        ax: Your own axes to draw on.
+
+    Returns:
+        The matplotlib figure.
+
+    Example:
+        >>> tsgc.plot_holdout(res, totals)
+    """
+    _check_fit(res, "plot_holdout")
     actual, error = res.holdout(Y_eval)["actual"], res.mape(Y_eval)
-    figure, [ax] = theme.canvas(2.4, title=title, caption=caption)
+    figure, [ax] = theme.canvas(2.4, title=title, caption=caption, ax=ax)
     _draw_trend_forecast(ax, res, len(actual), confidence_level)
     label = "Reported" if pd.isna(error) else f"Reported (MAPE {percent(error / 100, 1)})"
     theme.dots(ax, actual, label)
@@ -59,9 +100,28 @@ def plot_forecast(
     plt_start_date: Any = None,
     title: str | None = None,
     caption: str | None = None,
+    *,
+    ax: Axes | None = None,
 ) -> Figure:
-    """Plot the log growth rate ln g, its filtered level and forecast, and later values `y_eval` of it."""
-    figure, [ax] = theme.canvas(2.2, title=title, caption=caption)
+    """Plot the log growth rate ln g, its filtered level and forecast, and later values `y_eval` of it.
+
+    Args:
+        res: A Gompertz fit, from a model's `estimate()`.
+        y_eval: Later values of ln g, as from `df2ldl`.
+        n_ahead: The number of periods to forecast.
+        plt_start_date: The first date to show.
+        title: A title above the plot.
+        caption: Small print below the plot.
+        ax: Your own axes to draw on.
+
+    Returns:
+        The matplotlib figure.
+
+    Example:
+        >>> tsgc.plot_forecast(res, n_ahead=14)
+    """
+    _check_fit(res, "plot_forecast")
+    figure, [ax] = theme.canvas(2.2, title=title, caption=caption, ax=ax)
     end = res.log_growth.index[-1]
     level = _since(res.predict_all(n_ahead, return_all=True).y_hat, plt_start_date)
     ax.plot(_since(res.log_growth, plt_start_date), ".", color=GREY, markersize=4, label="Observed")
@@ -85,9 +145,29 @@ def plot_gy_ci(
     series_name: str | None = None,
     pad_right: int | None = None,
     confidence_level: float = 0.68,
+    *,
+    ax: Axes | None = None,
 ) -> Figure:
-    """Plot the growth rate of new counts with its band. `pad_right` leaves that many periods blank."""
-    figure, [ax] = theme.canvas(2.4, title=title)
+    """Plot the growth rate of new counts with its band.
+
+    Args:
+        res: A Gompertz fit, from a model's `estimate()`.
+        plt_start_date: The first date to show.
+        smoothed: Use all the data for each date, and not only those up to it.
+        title: A title above the plot.
+        series_name: What is counted, for the labels.
+        pad_right: The number of periods to leave blank on the right.
+        confidence_level: The level of the band.
+        ax: Your own axes to draw on.
+
+    Returns:
+        The matplotlib figure.
+
+    Example:
+        >>> tsgc.plot_gy_ci(res, smoothed=True)
+    """
+    _check_fit(res, "plot_gy_ci")
+    figure, [ax] = theme.canvas(2.4, title=title, ax=ax)
     growth = _since(res.get_gy_ci(smoothed, confidence_level), plt_start_date)
     ax.plot(growth["fit"], color=BLUE, label=f"Growth of {series_name or 'new cases'}")
     theme.band(ax, growth, f"{percent(confidence_level)} interval")
@@ -99,16 +179,48 @@ def plot_gy_ci(
 
 @themed()
 def plot_gy_components(
-    res: FilterResults, plt_start_date: Any = None, smoothed: bool = False, title: str | None = None
+    res: FilterResults,
+    plt_start_date: Any = None,
+    smoothed: bool = False,
+    title: str | None = None,
+    *,
+    ax: Axes | None = None,
 ) -> Figure:
-    """Plot the growth of new counts and the two parts that it is the sum of: g and the slope γ."""
-    figure, [ax] = theme.canvas(2.4, title=title)
+    """Plot the growth of new counts and the two parts that it is the sum of: g and the slope γ.
+
+    Args:
+        res: A Gompertz fit, from a model's `estimate()`.
+        plt_start_date: The first date to show.
+        smoothed: Use all the data for each date, and not only those up to it.
+        title: A title above the plot.
+        ax: Your own axes to draw on.
+
+    Returns:
+        The matplotlib figure.
+
+    Example:
+        >>> tsgc.plot_gy_components(res)
+    """
+    _check_fit(res, "plot_gy_components")
+    figure, [ax] = theme.canvas(2.4, title=title, ax=ax)
     parts = _since(res.get_growth_y(smoothed, return_components=True), plt_start_date)
     labels = {"g_y": "Growth of new counts", "g": "Growth of the total, g", "gamma": "Slope, γ"}
     for (name, label), (colour, style) in zip(labels.items(), theme.LINES, strict=False):
         ax.plot(parts[name], color=colour, linestyle=style, label=label)
     _finish_growth(ax, res)
     return figure
+
+
+def _check_fit(res: object, plot: str) -> None:
+    if isinstance(res, FilterResults):
+        return
+    if isinstance(res, SSModelBase):
+        remedy = "Fit it first, with `model.estimate()`."
+    elif hasattr(res, "plot"):
+        remedy = "Use its own `.plot()`, or pass what a model's `estimate()` returns."
+    else:
+        remedy = "Pass what a model's `estimate()` returns."
+    raise InputError(f"{plot} needs a Gompertz fit (FilterResults), but got a {type(res).__name__}. {remedy}")
 
 
 def _since(table: Any, start: Any) -> Any:
