@@ -24,14 +24,15 @@ class Outlook:
     weights: dict[str, float]
     level_error: float
     growth_error: float
+    week: int
 
 
-def combine(recent: Recent, periods: int, tuning: Tuning, only: str | None = None) -> Outlook:
+def combine(recent: Recent, weeks: int, tuning: Tuning, only: str | None = None) -> Outlook:
     """Average the members' log paths, with weights ∝ prior weight / √(recent error a week ahead)."""
     priors = {"damped_gompertz": 1.0, "growth": tuning.growth_weight, "reversion": tuning.reversion_weight}
     week = recent.week
     mid_weeks = np.array([0.5, 1.5]) + 0.5 / week
-    ahead = np.append(mid_weeks, np.arange(1, periods + 1) / week)
+    ahead = np.append(mid_weeks, np.arange(weeks) + 0.5 + 0.5 / week)
     projections = np.array([PROJECTIONS[name](recent, ahead, tuning) for name in priors])
 
     records = _recent_error(recent, projections, 1, tuning) + LEAST_ERROR
@@ -48,6 +49,7 @@ def combine(recent: Recent, periods: int, tuning: Tuning, only: str | None = Non
         {name: float(weight) for name, weight in zip(priors, weights, strict=True) if weight},
         _level_error(recent, one, disagreement, tuning),
         tuning.growth_spread * float(np.tanh(np.sqrt(max(two**2 - one**2, 1e-4)) / STEADY)),
+        week,
     )
 
 

@@ -1,27 +1,121 @@
 """A predictive distribution as simulated paths, from which every quantile and probability is read."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from tsgc.data.options import Measure
+from tsgc.display import Displayable
 from tsgc.errors import InputError
+from tsgc.forecasting.bounds import multiplied
 from tsgc.periods import DAILY, WEEKLY, Frequency, frequency_of
 
 Levels = Sequence[float] | np.ndarray
 
+WEEKS_BACK, WEEKS_AHEAD = 26, 16
+"""How far a forecaster's trend reaches from the last date, in weeks or longer periods."""
+_SUMMARY = {"median": 0.5, "lower_50": 0.25, "upper_50": 0.75, "lower_95": 0.025, "upper_95": 0.975}
+_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
-@dataclass(frozen=True, eq=False)
-class Forecast:
-    """Equally likely futures of a series of new counts."""
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast(Displayable):
+    """Equally likely futures of a series, with the trend that underlies each.
+
+    Args:
+        paths: The values that will be reported: one row a future date, one column a draw.
+        history: The values that the forecast started from.
+        weights: The members that made it, each with its weight.
+        trend: The expected value of each period, free of weekdays, holidays, season and noise. It has
+            the columns of `paths`, and reaches back into the history and beyond the horizon. If it is
+            not given, the history and the paths stand in for it.
+        measure: What the values are: count, rate, percent, proportion or level.
+        calendar: By date, the factor by which holidays and the season lift the values above the trend.
+        total: The running total on the history's last date, if that is not the history's sum.
+
+    Example:
+        >>> made = tsgc.forecast(counts, horizon=14)
+        >>> made.weekly_quantiles([0.05, 0.5, 0.95])
+        >>> made.trend.median(axis=1)
+    """
 
     paths: pd.DataFrame
-    """New counts: one row a future date, one column a draw."""
     history: pd.Series
-    """The new counts that the forecast started from."""
     weights: dict[str, float] = field(default_factory=dict)
-    """The members that made it, each with its weight."""
+    trend: pd.DataFrame = field(default_factory=pd.DataFrame)
+    measure: Measure = "count"
+    calendar: pd.Series | None = None
+    total: float | None = None
+
+    def __post_init__(self) -> None:
+        if self.trend.empty:
+            past = self.history.iloc[-WEEKS_BACK * DAILY.block :].clip(lower=0).ffill().dropna()
+            same = past.to_numpy(float)[:, None].repeat(self.paths.shape[1], axis=1)
+            stand_in = pd.concat([pd.DataFrame(same, past.index, self.paths.columns), self.paths])
+            object.__setattr__(self, "trend", stand_in)
+
+    def __repr__(self) -> str:
+        dates = self.paths.index
+        span = f"{dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}" if len(dates) else "no dates"
+        return f"<Forecast: {self.frequency.name}, {span}, {self.paths.shape[1]:,} paths>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return each date's median, with its 50% and 95% intervals."""
+        return self.quantiles(list(_SUMMARY.values())).set_axis(list(_SUMMARY), axis=1).rename_axis("date")
+
+    @classmethod
+    def pooled(cls, forecasts: Sequence[Self]) -> Self:
+        """Join the draws of forecasts for the same dates. The history becomes the mean of theirs."""
+        if not forecasts or any(not made.paths.index.equals(forecasts[0].paths.index) for made in forecasts):
+            raise InputError("Pooling needs at least one forecast, and all must be for the same dates.")
+        sizes = np.array([made.paths.shape[1] for made in forecasts])
+        weights = pd.DataFrame([made.weights for made in forecasts]).fillna(0)
+        totals = [made.total for made in forecasts if made.total is not None]
+        histories = pd.concat([made.history for made in forecasts], axis=1)
+        # Histories that agree are kept to the last digit, so that whole counts stay whole.
+        history = histories.mean(axis=1).where(histories.std(axis=1) > 1e-9, histories.max(axis=1))
+        return replace(
+            forecasts[0],
+            paths=pd.concat([made.paths for made in forecasts], axis=1, ignore_index=True),
+            trend=pd.concat([made.trend for made in forecasts], axis=1, join="inner", ignore_index=True),
+            history=history.rename(forecasts[0].history.name),
+            weights={str(name): float(sizes @ column / sizes.sum()) for name, column in weights.items()},
+            total=float(np.mean(totals)) if totals else None,
+        )
+
+    def scaled(self, log_factors: pd.Series | pd.DataFrame) -> Self:
+        """Multiply the paths and the trend alike. Whole counts stay whole, and shares within their limit.
+
+        Args:
+            log_factors: By date, one value or a column a draw. Earlier dates are left as they are, and
+                the last row holds for all later ones.
+        """
+
+        def scale(table: pd.DataFrame) -> pd.DataFrame:
+            logs = log_factors.reindex(table.index, method="ffill").fillna(0).to_numpy()
+            return multiplied(table, np.exp(logs.reshape(len(table), -1)), self.measure)
+
+        paths = scale(self.paths)
+        if self.is_whole:
+            # Thresholds spread evenly over 0 to 1 round without bias, and need no random numbers.
+            paths = np.floor(paths + np.arange(paths.size).reshape(paths.shape) * _GOLDEN_RATIO % 1)
+        return replace(self, paths=paths, trend=scale(self.trend))
+
+    def reordered(self, order: np.ndarray) -> Self:
+        """Return the draws at these positions, in this order."""
+        paths, trend = (
+            pd.DataFrame(table.to_numpy()[:, order], table.index) for table in (self.paths, self.trend)
+        )
+        return replace(self, paths=paths, trend=trend)
+
+    @property
+    def is_whole(self) -> bool:
+        """Whether the paths are counts in whole numbers."""
+        values = self.paths.to_numpy()
+        return self.measure == "count" and bool((values == values.round()).all())
 
     @property
     def frequency(self) -> Frequency:

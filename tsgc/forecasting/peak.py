@@ -67,20 +67,20 @@ def peak_distribution(
     if peak.none_in_sight > 0.5:
         return peak
 
-    step, uplift = ahead[in_sight].astype(int), _uplift(res)
-    level, slope, total = (series[step, in_sight] for series in (level + math.log(uplift), slope, total))
-    peak = replace(peak, final_size=_interval(_final_size(total, level, slope), tail))
+    step, lift = ahead[in_sight].astype(int), uplift(res)
+    level, slope, total = (series[step, in_sight] for series in (level + math.log(lift), slope, total))
+    peak = replace(peak, final_size=interval(_final_size(total, level, slope), tail))
     position, height = len(res.log_growth) - 1 + step, total * np.exp(-np.logaddexp(0, -level))
     if peak.passed:
-        position[step == 0], height[step == 0] = _past_peaks(res, drawn, ahead == 0, uplift, rng)
+        position[step == 0], height[step == 0] = _past_peaks(res, drawn, ahead == 0, lift, rng)
     if np.median(position) == 0:
         return peak
     dates = res.log_growth.index.append(future.dates)
-    median, lower, upper = (dates[int(at)] for at in _interval(position, tail))
-    return replace(peak, date=(median, lower, upper), height=_interval(height, tail))
+    median, lower, upper = (dates[int(at)] for at in interval(position, tail))
+    return replace(peak, date=(median, lower, upper), height=interval(height, tail))
 
 
-def _interval(values: np.ndarray, tail: float) -> Interval:
+def interval(values: np.ndarray, tail: float) -> Interval:
     median, lower, upper = np.quantile(values, [0.5, tail, 1 - tail], method="inverted_cdf").tolist()
     return median, lower, upper
 
@@ -109,12 +109,12 @@ def _from_last_date(res: FilterResults, drawn: Draws) -> tuple[np.ndarray, np.nd
 
 
 def _past_peaks(
-    res: FilterResults, drawn: Draws, passed: np.ndarray, uplift: float, rng: np.random.Generator
+    res: FilterResults, drawn: Draws, passed: np.ndarray, lift: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray]:
     """Return the position and the height of each drawn trend's highest point in the current wave."""
     start = _wave_start(res)
     levels = draw_past_levels(res.output, drawn, passed, start, rng)
-    growth = uplift * np.exp(np.minimum(levels, _LOG_CEILING))
+    growth = lift * np.exp(np.minimum(levels, _LOG_CEILING))
     # The totals are traced back along the trend: the reported ones would favour one day of the week.
     counts = growth * res.last_total * np.exp(-np.log1p(growth)[::-1].cumsum(axis=0)[::-1])
     return start + counts.argmax(axis=0), counts.max(axis=0)
@@ -128,7 +128,7 @@ def _wave_start(res: FilterResults) -> int:
     return int(falling[-1]) if falling.size else 0
 
 
-def _uplift(res: FilterResults) -> float:
+def uplift(res: FilterResults) -> float:
     """Return the ratio of counts to their trend. The trend of a logarithm lies below the mean."""
     before = res.counts.before[res.segment.first :] - res.segment.bases[TARGET]
     trend = before * np.exp(res.components()["level"].to_numpy())

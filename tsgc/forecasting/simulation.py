@@ -1,69 +1,30 @@
-"""Paths around a central forecast: errors of level and growth, then the noise and habits of reporting."""
+"""From a trend to the counts that will be published: the noise and the habits of reporting."""
 
 import numpy as np
 
-from tsgc.forecasting.combination import Outlook
 from tsgc.forecasting.recent import Recent
-from tsgc.forecasting.tuning import Tuning, soft_limit
 
-PERSISTENCE = 0.8
-"""The correlation of the growth rate's error from one week to the next."""
-LARGEST_ERROR = 4.0
-"""No path strays further from the centre, in logs."""
-CEILING = 100
-"""No path's mean exceeds the highest recent count by more than this factor."""
 HABIT_WEEKS, HABIT_HALF_LIFE = 12, 3
 """The past weeks whose reporting days a coming week may repeat."""
 LARGEST_POISSON = 1e12
 
 
 def simulate(
-    recent: Recent,
-    outlook: Outlook,
-    draws: int,
-    rng: np.random.Generator,
-    tuning: Tuning,
-    smooth: bool = False,
+    recent: Recent, trend: np.ndarray, noise: float, rng: np.random.Generator, smooth: bool = False
 ) -> np.ndarray:
     """Return the counts that will be published after the raw series' end: a row a period, a column a draw.
 
     With `smooth`, each week's published total is shared among its days as if every day had a report.
     """
-    periods = len(outlook.log_mean)
-    errors = _trend_errors(outlook, recent.week, draws, rng, tuning)
-    means = np.exp(outlook.log_mean[:, None] + errors) - 0.5 / recent.week
-    means = np.maximum(means.clip(max=CEILING * recent.counts.max()), _least_mean(recent))
+    periods, draws = trend.shape
+    weekly = rng.normal(0, noise, (-(-periods // recent.week), draws))
+    means = trend * np.exp(weekly).repeat(recent.week, axis=0)[:periods]
     means *= _calendar_factors(recent, periods, draws, rng)
     published = _as_reported(means, recent, rng)
     means = _respread(published, means[-len(published) :], recent.week) if smooth else published
     if not recent.whole:
         return means * recent.unit
     return np.where(means < LARGEST_POISSON, rng.poisson(means.clip(max=LARGEST_POISSON)), means.round())
-
-
-def _trend_errors(
-    outlook: Outlook, week: int, draws: int, rng: np.random.Generator, tuning: Tuning
-) -> np.ndarray:
-    """Return Student-t errors of the log mean, each path mirrored by another so that the median is steady.
-
-    Half the level's variance lasts, half is drawn afresh each week, and the growth rate's error adds up.
-    """
-    periods, half = len(outlook.log_mean), (draws + 1) // 2
-    weeks = -(-periods // week)
-    level = (rng.standard_normal(half) + rng.standard_normal((weeks, half))) / np.sqrt(2)
-    growth = rng.standard_normal((weeks, half))
-    for at in range(1, weeks):
-        growth[at] = PERSISTENCE * growth[at - 1] + np.sqrt(1 - PERSISTENCE**2) * growth[at]
-    drift = growth.repeat(week, axis=0).cumsum(axis=0) / week
-    normal = outlook.level_error * level.repeat(week, axis=0) + outlook.growth_error * drift
-    errors = normal[:periods] * np.sqrt(tuning.tail_freedom / rng.chisquare(tuning.tail_freedom, half))
-    return soft_limit(np.hstack([errors, -errors])[:, :draws], LARGEST_ERROR)
-
-
-def _least_mean(recent: Recent) -> float:
-    """Keep a chance of a case after a run of zeros: half a case in that run and the month before it."""
-    zeros = len(recent.counts) - 1 - np.flatnonzero(recent.counts).max(initial=-1)
-    return 0.5 / (zeros + 4 * recent.week) if recent.whole else 0.0
 
 
 def _calendar_factors(recent: Recent, periods: int, draws: int, rng: np.random.Generator) -> np.ndarray:

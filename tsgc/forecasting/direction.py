@@ -1,0 +1,96 @@
+"""Which way a series is going, read from a forecast's trend."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from tsgc.display import Displayable
+from tsgc.forecasting.distribution import Forecast, quantiles_of
+from tsgc.forecasting.weeks import Weeks, in_weeks
+
+LIKELY = 0.75
+"""A direction is called when it has this probability,"""
+NOTICEABLE = 0.05
+"""and the log of the trend changes by at least this much in a week (or longer period)."""
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Direction(Displayable):
+    """The growth of a trend, and the verdict that follows from it."""
+
+    through_time: pd.DataFrame
+    """Log growth a day, from the week up to each date to the week after it: one column a draw."""
+    days: float
+    """The days in a week, or in a longer period."""
+    last_week: float
+    """The total of the last week, with any unknown days filled in from the trend."""
+
+    @property
+    def growth(self) -> np.ndarray:
+        """Draws of the log growth a day on the last date. Counts double in ln 2 / growth days."""
+        return self.through_time.to_numpy()[-1]
+
+    @property
+    def probability(self) -> float:
+        """The probability that the trend is growing."""
+        return float((1 + np.sign(self.growth).mean()) / 2)
+
+    @property
+    def doubt(self) -> Literal["level", "odds"] | None:
+        """Why no direction is called: the best estimate is about level, or the odds are too even."""
+        if abs(np.median(self.growth)) * self.days < NOTICEABLE:
+            return "level"
+        return "odds" if 1 - LIKELY < self.probability < LIKELY else None
+
+    @property
+    def verdict(self) -> Literal["growing", "declining", "unclear"]:
+        if self.doubt:
+            return "unclear"
+        return "growing" if self.probability > 0.5 else "declining"
+
+    @property
+    def rule(self) -> dict[str, float]:
+        """The least probability, and the least change in a week, at which a direction is called."""
+        return {"probability": LIKELY, "change": NOTICEABLE}
+
+    def __repr__(self) -> str:
+        change = np.expm1(np.median(self.growth))
+        return (
+            f"<Direction: {self.verdict}, {change:+.1%} a day, probability of growth {self.probability:.0%}>"
+        )
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return the log growth a day on each date, with its 68% interval."""
+        table = quantiles_of(self.through_time, [0.5, 0.16, 0.84])
+        return table.set_axis(["fit", "lower", "upper"], axis=1).rename_axis("date")
+
+
+def read_direction(forecast: Forecast) -> Direction:
+    """Read the growth rate and the verdict from a forecast.
+
+    Growth is the log change of the trend from the last week to the next, divided by the days between
+    them. The probability and the verdict come from the same draws. Next week's median never lies on the
+    other side of last week's count, unless a holiday or the season puts it there.
+
+    Args:
+        forecast: From any forecaster, with a horizon of at least a week (or one longer period).
+
+    Returns:
+        The verdict, the probability of growth, and draws of growth now and on earlier dates.
+
+    Example:
+        >>> direction = read_direction(tsgc.forecast(counts))
+        >>> direction.verdict, direction.probability, np.median(direction.growth)
+    """
+    return direction_of(in_weeks(forecast), forecast.frequency.days)
+
+
+def direction_of(weeks: Weeks, period_days: float) -> Direction:
+    """Return the direction of a forecast that is already cut into weeks."""
+    length, days = weeks.length, weeks.length * period_days
+    running = sum(weeks.trend[day : weeks.past + day + 1] for day in range(length))
+    logs = np.log(running)
+    growth = (logs[length:] - logs[:-length]) / days
+    return Direction(pd.DataFrame(growth, weeks.dates[length - 1 : weeks.past]), days, weeks.last_reported)

@@ -1,0 +1,78 @@
+"""A forecast as totals of whole weeks, counted from its last known date: what page one is read from.
+
+Week 0 ends on that date. For monthly and coarser data, read "period" for "week".
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from tsgc.errors import InputError
+from tsgc.forecasting.distribution import Forecast
+
+SHOWN_SHARE = 0.5
+"""At least this share of the trend's growth shows in next week's forecast against last week's count."""
+
+
+@dataclass(frozen=True, eq=False)
+class Weeks:
+    """The trend around the last known date, and the counts of the weeks on either side of it."""
+
+    dates: pd.DatetimeIndex
+    trend: np.ndarray
+    """Period × draw, above zero, in whole weeks."""
+    past: int
+    """How many of those periods lie up to the last known date."""
+    length: int
+    """The periods in a week."""
+    last_reported: float
+    """Week 0's total, with any unknown days filled in from the trend."""
+    last: float
+    """The same, free of holidays and season."""
+    coming: np.ndarray
+    """Draws of week 1's total, free of holidays and season."""
+
+    @property
+    def now(self) -> int:
+        """The position of week 0 in `totals`."""
+        return self.past // self.length - 1
+
+    @property
+    def totals(self) -> np.ndarray:
+        """The trend as week × draw."""
+        return self.trend.reshape(-1, self.length, self.trend.shape[1]).sum(axis=1)
+
+
+def in_weeks(forecast: Forecast) -> Weeks:
+    """Cut a forecast into weeks, with its trend tied to last week's count.
+
+    The change from last week's count to next week's forecast is growth plus noise that falls away. A model
+    may put down so much to noise that its growth points the other way. The level of the past trend is
+    therefore moved towards the count, just far enough for SHOWN_SHARE of the growth to show in the change.
+    """
+    length, today = forecast.frequency.block, forecast.history.index[-1]
+    past = int((forecast.trend.index <= today).sum())
+    if len(forecast.paths) < length or past < length:
+        unit = forecast.frequency.block_unit
+        raise InputError(f"Reading a trend needs a whole {unit} of history, and a horizon of a whole {unit}.")
+    whole = forecast.trend.iloc[past % length :]
+    whole, past = whole.iloc[: len(whole) // length * length], past - past % length
+    dates, trend = pd.DatetimeIndex(whole.index), whole.to_numpy(float)
+    trend = np.maximum(trend, 1e-12 * np.median(trend[past - 1]) + 1e-100)
+
+    before, after = slice(past - length, past), slice(past, past + length)
+    usual = np.median(trend[before.start : after.stop], axis=1).reshape(2, length)
+    calendar = np.ones(2 * length)
+    if forecast.calendar is not None:
+        calendar = forecast.calendar.reindex(dates[before.start : after.stop]).fillna(1).to_numpy()
+    expected = usual * calendar.reshape(2, length)
+    lift = expected.sum(axis=1) / usual.sum(axis=1)
+    counts = forecast.history.reindex(dates[before]).to_numpy(float)
+    last_reported = float(np.where(counts >= 0, counts, expected[0]).sum())
+    last, coming = last_reported / lift[0], forecast.paths.to_numpy()[:length].sum(axis=0) / lift[1]
+
+    growth = np.median(np.log(trend[after].sum(axis=0) / trend[before].sum(axis=0)))
+    change = np.log((np.median(coming) + 1e-100) / (last + 1e-100))
+    trend[:past] *= np.exp(growth - np.median([0, growth, change / SHOWN_SHARE]))
+    return Weeks(dates, trend, past, length, last_reported, float(last), coming)
