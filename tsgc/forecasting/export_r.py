@@ -18,6 +18,18 @@ def write_results(
 
     The states run on into the forecast. Dates stand in an unnamed first column, and values from the
     diffuse phase are left empty.
+
+    Args:
+        res: A Gompertz fit.
+        res_dir: The folder, which is made if need be.
+        n_ahead: The number of periods to forecast.
+        confidence_level: The level of the bands.
+
+    Returns:
+        The paths of the four files.
+
+    Example:
+        >>> tsgc.write_results(res, "results")
     """
     future = res.ahead(n_ahead)
     states = pd.concat([res.components(smoothed=False), future.components(future.smoothed)])

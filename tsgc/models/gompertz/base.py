@@ -39,6 +39,12 @@ class SSModelBase:
         new: New counts on Y's dates, to use in place of its differences. NaN leaves a period out.
         regressors: Dated columns, which must also cover the periods to be forecast.
         ar1: Whether to add the AR(1) term.
+
+    Returns:
+        A model, whose `estimate()` gives a `FilterResults`.
+
+    Example:
+        >>> res = tsgc.SSModelBase(totals, ar1=True).estimate()
     """
 
     def __init__(

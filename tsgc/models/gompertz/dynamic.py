@@ -12,7 +12,23 @@ DAILY_Q = 0.005
 
 
 class SSModelDynamicGompertz(SSModelBase):
-    """The dynamic Gompertz model of Harvey and Kattuman (2020). `SSModelBase` lists the arguments."""
+    """The dynamic Gompertz model of Harvey and Kattuman (2020).
+
+    The log growth rate of the running total follows a trend whose slope drifts.
+
+    Args:
+        Y: The running total, on evenly spaced dates. A window keeps all earlier cases in its totals.
+        q: The variance of the slope's shocks over that of the noise. None estimates it.
+        new: New counts on Y's dates, to use in place of its differences. NaN leaves a period out.
+        regressors: Dated columns, which must also cover the periods to be forecast.
+        ar1: Whether to add an AR(1) term.
+
+    Returns:
+        A model, whose `estimate()` gives a `FilterResults`.
+
+    Example:
+        >>> res = tsgc.SSModelDynamicGompertz(totals, q=0.005).estimate()
+    """
 
     def get_model(
         self,
@@ -32,10 +48,21 @@ class SSModelDynGompertzReinit(SSModelDynamicGompertz):
     """The model for a new wave: from date r the total restarts as Y^r_t = Y_t − Y_{r−1}.
 
     Args:
+        Y: The running total, on evenly spaced dates. A window keeps all earlier cases in its totals.
+        q: The variance of the slope's shocks over that of the noise. None estimates it.
         reinit_date: The date r, or several in a row.
         original_results: A fit that includes the first r, to use instead of fitting up to that date.
         use_presample_info: Whether a wave takes its variances and its start from the fit before it.
             If not, the last wave is fitted afresh.
+        new: New counts on Y's dates, to use in place of its differences. NaN leaves a period out.
+        regressors: Dated columns, which must also cover the periods to be forecast.
+        ar1: Whether to add an AR(1) term.
+
+    Returns:
+        A model, whose `estimate()` gives a `FilterResults` of the last wave.
+
+    Example:
+        >>> res = tsgc.SSModelDynGompertzReinit(totals, q=0.005, reinit_date="2025-04-05").estimate()
     """
 
     def __init__(

@@ -30,6 +30,12 @@ class SSModelLeadingIndicator(SSModelBase):
         new, lead_new: New counts to use in place of the differences. NaN leaves a period out.
         reinit_date: The target's date of a new wave, or several. The lead restarts k periods earlier.
         regressors, ar1: Further terms of the target's equation, as in `SSModelBase`.
+
+    Returns:
+        A model, whose `estimate()` gives a `FilterResults` of the target.
+
+    Example:
+        >>> res = tsgc.SSModelLeadingIndicator(totals.shift(5).dropna() / 10, totals, lag=3).estimate()
     """
 
     def __init__(

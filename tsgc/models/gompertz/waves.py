@@ -48,6 +48,18 @@ def find_waves(
     A wave is signalled when the smoothed slope rises above two standard errors of its one-step
     prediction. It began when the slope last crossed zero upward. A wave that began too early to leave
     a fit before it is the window's own first wave, and is not listed.
+
+    Args:
+        Y: The running total, on evenly spaced dates.
+        q: The variance of the slope's shocks over that of the noise. None estimates it.
+        sea_type, sea_period: The seasonal, as in a model's `estimate()`.
+        new, regressors, ar1: As in `SSModelDynamicGompertz`.
+
+    Returns:
+        The waves, each with the date of its signal and the date from which to reinitialise.
+
+    Example:
+        >>> tsgc.find_waves(totals, q=0.005).reinit_dates
     """
     results = SSModelBase(Y, q, new=new, regressors=regressors, ar1=ar1).estimate(sea_type, sea_period)
     output, dates = results.output, results.log_growth.index
