@@ -4,12 +4,15 @@ import datetime
 from collections.abc import Sequence
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from tsgc.data import CleaningRules
+from tsgc.models import public_holidays
+from tsgc.models.nowcast.options import NowcastOptions
 from tsgc.options import Options
 from tsgc.spec.forecast import Forecasting
 from tsgc.spec.paper import PaperOptions
+from tsgc.spec.season import SeasonOptions
 from tsgc.spec.sections import Author, Model, Region, Rt, Window
 from tsgc.spec.series import Series
 from tsgc.spec.values import ONE_OR_MORE, Text
@@ -42,13 +45,17 @@ class Spec(Options):
     """Your own notebook, beside the spec, in place of the built-in one."""
     template: Text = "report"
     """`report`, `paper`, or your own Jinja2 template, beside the spec."""
+    country: Text | None = None
+    """An ISO code such as `GB` or `GB-ENG`. The trend allows for its public holidays."""
     series: Series
     cleaning: CleaningRules = Field(default_factory=CleaningRules)
+    nowcast: NowcastOptions = Field(default_factory=NowcastOptions)
     windows: Annotated[tuple[Window, ...], ONE_OR_MORE] = ()
     model: Model | None = None
     models: tuple[Model, ...] = ()
     """Several models to compare, in place of `model`, each with its keys. The first gives the headline."""
     forecast: Forecasting = Field(default_factory=Forecasting)
+    season: SeasonOptions = Field(default_factory=SeasonOptions)
     rt: Rt | None = None
     regions: dict[str, Region] = Field(default_factory=dict)
     paper: PaperOptions | None = None
@@ -60,6 +67,15 @@ class Spec(Options):
         if not isinstance(data, dict):
             return data
         return {key: value for key, value in data.items() if value is not None or key not in cls.model_fields}
+
+    @field_validator("country")
+    @classmethod
+    def _has_holidays(cls, code: str | None) -> str | None:
+        if code is None:
+            return None
+        country, _, subdivision = code.upper().partition("-")
+        public_holidays(country, ["2020-01-01"], subdivision or None)  # refuses an unknown code
+        return code.upper()
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

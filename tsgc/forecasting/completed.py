@@ -1,0 +1,166 @@
+"""A series completed by its nowcast, and forecasts that carry the nowcast's uncertainty."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsgc.data import CleaningRules, CleanSeries, CountSeries, clean
+from tsgc.data.notes import Note
+from tsgc.data.versions import known_on
+from tsgc.forecasting.distribution import Forecast
+from tsgc.models.nowcast import Nowcast, NowcastOptions, TooFewReports, nowcast
+
+LEAST_REVISED = 0.005
+"""Data whose revisions come to less than this share of their values get no nowcast."""
+COMPLETIONS = 6
+"""How many completed series a forecast is run on."""
+
+
+def history_on(
+    series: CountSeries,
+    rules: CleaningRules,
+    options: NowcastOptions,
+    day: Any = None,
+    seed: int = 1,
+    pooled: Nowcast | None = None,
+) -> tuple[CleanSeries, Nowcast | None]:
+    """Return the cleaned series as it was known on a day, completed by a nowcast if it needs one.
+
+    Args:
+        series: With `reports` if it has versions.
+        rules: For cleaning, which comes after the nowcast.
+        options: The spec's `nowcast` section.
+        day: Later reports are ignored. Default: none are.
+        seed: The same seed gives the same draws.
+        pooled: The nowcast of a larger area, whose delays stand in while the series has few reports.
+    """
+    known = series if day is None else known_on(series, day)
+    if not options.enabled:
+        return clean(replace(known, reports=None), rules), None
+    try:
+        made = _nowcast_of(series, known, options, day, seed, pooled)
+    except TooFewReports as error:
+        history = clean(replace(known, reports=None), rules)
+        note = Note("nowcast", f"The last counts are taken as they stand. {error}")
+        return replace(history, notes=(*history.notes, note)), None
+    if made is None or made.revised < LEAST_REVISED:
+        return clean(known, rules), None
+    return _completed(known, rules, made), made
+
+
+def _nowcast_of(
+    series: CountSeries,
+    known: CountSeries,
+    options: NowcastOptions,
+    day: Any,
+    seed: int,
+    pooled: Nowcast | None,
+) -> Nowcast | None:
+    reports = known.reports
+    if reports is None:
+        if not options.delay:
+            return None
+        # The earliest counts that exist, which have had longer to fill in than those of an earlier day.
+        oldest = series if series.reports is None else known_on(series, series.reports["report_date"].min())
+        new, day = oldest.new.dropna(), None
+        issued = oldest.file_end or oldest.values.index[-1]
+        if oldest.reports is not None:
+            issued = oldest.reports["report_date"].max()
+        reports = pd.DataFrame({"date": new.index, "report_date": issued, "count": new.to_numpy()})
+    return nowcast(
+        reports,
+        day,
+        options.max_delay,
+        seed,
+        delay=options.delay or pooled,
+        measure=series.measure,
+        country=series.country,
+        frequency=series.frequency,
+    )
+
+
+def _completed(series: CountSeries, rules: CleaningRules, made: Nowcast) -> CleanSeries:
+    """Clean a series with its last counts replaced by their expected final values.
+
+    The result's `published` still has the counts as they were reported, and its `draws` the nowcast's.
+    """
+    dates = made.paths.index
+    dates = dates[(dates >= series.values.index[0]) & (dates <= (series.file_end or series.values.index[-1]))]
+    if dates.empty:
+        return clean(series, rules, completed=True)
+    changes = made.paths.loc[dates].sub(made.reported.loc[dates], axis="index")
+    expected = pd.Series(np.median(changes, axis=1), dates)
+    if (changes % 1 == 0).all(axis=None):
+        # The means, rounded so as to keep their sum: the medians of small counts would mostly be zero.
+        means = changes.clip(*np.quantile(changes, [0.005, 0.995], axis=1), axis="index").mean(axis=1)
+        scale = np.median(changes.sum()) / means.sum() if (means >= 0).all() and means.any() else 1
+        expected = pd.Series(np.diff((means * scale).cumsum().round(), prepend=0), dates)
+    history = clean(_with_changes(series, expected), rules, completed=True)
+    published = history.published - expected.reindex(history.published.index, fill_value=0)
+    kept = history.new.reindex(dates.intersection(history.new.index))
+    draws = changes.loc[kept.index].add(kept - expected.loc[kept.index], axis="index").clip(lower=0)
+    notes = tuple(Note("nowcast", text) for text in made.notes)
+    return replace(
+        history,
+        published=published.round(9).rename("published"),
+        draws=draws if len(draws) else None,
+        notes=history.notes + notes,
+    )
+
+
+def _with_changes(series: CountSeries, changes: pd.Series) -> CountSeries:
+    """Add to the new counts of these dates. A date without a count gets one only if cases are expected."""
+    dates = series.values.index.union(changes.index[changes > 0]).rename("date")
+    values, added = series.values.reindex(dates), changes.reindex(dates, fill_value=0)
+    if series.is_cumulative:
+        return replace(series, values=values.ffill() + added.cumsum())
+    return replace(series, values=values.mask(values.isna() & (added > 0), 0) + added)
+
+
+def completions(history: CleanSeries, number: int = COMPLETIONS) -> list[CleanSeries]:
+    """Return a few equally likely versions of the series that between them span its draws.
+
+    Without draws, that is the series alone. The draws are ranked by their last week and picked at even
+    ranks. As so few would miss the tails, they are then stretched to the spread of all.
+    """
+    if history.draws is None:
+        return [history]
+    draws = history.draws.to_numpy()
+    centre = history.new.loc[history.draws.index].to_numpy()[:, None]
+    last_week = np.nansum(draws[-history.frequency.block :], axis=0)
+    ranks = ((np.arange(number) + 0.5) / number * len(last_week)).astype(int)
+    picked = np.argsort(last_week, kind="stable")[ranks]
+    logs = np.log(last_week + 0.05 * last_week.mean() + 1e-12)
+    stretch = min(logs.std() / logs[picked].std(), 1.5) if logs[picked].std() > 1e-9 else 1
+    floor = 0.05 * np.nanmean(centre) + 1e-12
+    values = ((centre + floor) * ((draws[:, picked] + floor) / (centre + floor)) ** stretch - floor).clip(0)
+    values = values.clip(np.min(draws, axis=1, keepdims=True), np.max(draws, axis=1, keepdims=True))
+    return [_version(history, column.round() if history.is_counts else column) for column in values.T]
+
+
+def _version(history: CleanSeries, last_values: np.ndarray) -> CleanSeries:
+    new = history.new.copy()
+    new.iloc[-len(last_values) :] = last_values
+    cumulative = history.cumulative + (new - history.new).fillna(0).cumsum()
+    return replace(history, new=new, cumulative=cumulative.round(9), draws=None)
+
+
+def over_draws(
+    forecaster: Callable[[CleanSeries, int, int], Forecast], history: CleanSeries, horizon: int, seed: int
+) -> Forecast:
+    """Run a forecaster on several completions of a nowcast series, and pool its paths.
+
+    The result has as many paths as one run. For a series without draws, it is that one run.
+    """
+    if history.draws is None:
+        return forecaster(history, horizon, seed)
+    versions = completions(history)
+    shares = []
+    for at, version in enumerate(versions):
+        # One seed for all, and from each its own share of the paths, so that no random number serves twice.
+        made = forecaster(version, horizon, seed)
+        shares.append(made.reordered(np.arange(at, made.paths.shape[1], len(versions))))
+    return replace(Forecast.pooled(shares), history=history.new)

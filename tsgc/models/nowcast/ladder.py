@@ -1,0 +1,145 @@
+"""The chain ladder: what share of a date's final count is in by each age.
+
+From one report to the next, a date of age a grows older by the gap g between them. So the share at age a is
+
+    F(a) = Σ w · count(a) / Σ w · count(a + g) / F(a + g),
+
+which is solved from the final age, where F is 1, down to age 0. The weights w favour recent reports. Every
+array has one row for each origin: a past report, with only what was known then.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsgc.models.nowcast.prior import DelayPrior, fitted_prior
+from tsgc.models.nowcast.triangle import Triangle
+
+HALF_LIFE_DAYS, HALF_LIFE_REPORTS = 14, 8
+"""A report's weight halves over the longer of these."""
+WEEKDAY_CHANGES = 20
+"""A weekday's own ladder counts as much as the common one once it has seen this many changes at an age."""
+UNUSUAL = 3
+"""A report that revises more than this many times the usual share is weighted down in proportion."""
+LEAST_SHARE = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Ladder:
+    """Shares of the final count: one row an origin, one column an age from 0 to the final one."""
+
+    share: np.ndarray
+    """What has been reported, on the origin's weekday. Above 1 where removals outweigh additions."""
+    average_share: np.ndarray
+    """The same, on an average weekday."""
+    removals: np.ndarray
+    """What is still to be taken away."""
+    unseen_error: float
+    """The relative error that comes from delays longer than any that could be seen so far."""
+    dispersion: float
+    """The variance of one report's change to one date, over that of a Poisson count."""
+
+
+def fit_ladder(triangle: Triangle, origins: np.ndarray, prior: DelayPrior | None = None) -> Ladder:
+    """Fit a ladder at each of these rows of the triangle. The last is the present one."""
+    before, after = triangle.steps
+    weights = _weights(triangle, origins)
+    week = triangle.frequency.block
+    # Steps with the same gap and weekday are added up first, which keeps the loops over ages small.
+    codes = triangle.gaps.clip(max=triangle.final_age) * week + triangle.reports[:-1] % week
+    kinds, kind = np.unique(codes, return_inverse=True)
+    gaps, weekdays = np.divmod(kinds, week)
+    by_kind = weights[:, None, :] * (kind == np.arange(len(kinds))[:, None])
+    sums = _Sums(by_kind @ before, by_kind @ after, by_kind @ (before - after).clip(0), gaps, weekdays)
+    prior = prior or fitted_prior(triangle, sums.before, sums.after, gaps)
+    average, removals = _common_ladder(sums, prior)
+    by_weekday = _weekday_ladders(sums, average) if week > 1 else average[:, None]
+    share = by_weekday[np.arange(len(origins)), triangle.reports[origins] % week]
+    dispersion = _dispersion(triangle, weights[-1], by_weekday[-1], removals[-1])
+    return Ladder(share, average, removals, prior.unseen_error, dispersion)
+
+
+@dataclass(frozen=True, eq=False)
+class _Sums:
+    """Weighted sums of counts by origin, kind of step and age, with each kind's gap and first weekday."""
+
+    before: np.ndarray
+    after: np.ndarray
+    removed: np.ndarray
+    gaps: np.ndarray
+    weekdays: np.ndarray
+
+
+def _weights(triangle: Triangle, origins: np.ndarray) -> np.ndarray:
+    """Return the weight of each step from a report to the next, at each origin."""
+    waited = triangle.reports[origins, None] - triangle.reports[1:]
+    half_life = max(HALF_LIFE_DAYS / triangle.frequency.days, HALF_LIFE_REPORTS * np.median(triangle.gaps))
+    return np.where(waited >= 0, 0.5 ** (waited.clip(0) / half_life), 0) * _ordinariness(triangle)
+
+
+def _ordinariness(triangle: Triangle) -> np.ndarray:
+    """Weight down a rewriting of the whole history, which says little about the next report.
+
+    It shows in the older half of the ages, where little else happens.
+    """
+    before, after = (counts[:, triangle.final_age // 2 :] for counts in triangle.steps)
+    changed, exposed = np.abs(after - before).sum(axis=1), np.maximum(before, after).sum(axis=1)
+    exposed = exposed * triangle.gaps
+    if not exposed.any():
+        return np.ones(len(changed))
+    usual = np.quantile(changed[exposed > 0] / exposed[exposed > 0], 0.75, method="lower")
+    allowed = UNUSUAL * (usual * exposed + 3)
+    return (allowed / np.maximum(changed, allowed)) ** 2
+
+
+def _common_ladder(sums: _Sums, prior: DelayPrior) -> tuple[np.ndarray, np.ndarray]:
+    """Return the shares reported and the shares still to be removed, whatever the weekday."""
+    origins, _, final_age = sums.before.shape
+    share, removals = np.ones((origins, final_age + 1)), np.zeros((origins, final_age + 1))
+    before, removed = sums.before.sum(axis=1), sums.removed.sum(axis=1)
+    prior_step = prior.share[..., :-1] / prior.share[..., 1:].clip(LEAST_SHARE)
+    for age in reversed(range(final_age)):
+        later = np.minimum(age + sums.gaps, final_age)
+        final = sums.after[:, :, age] / share[:, later].clip(LEAST_SHARE)
+        exposure = final.sum(axis=1) + prior.cases
+        share[:, age] = (before[:, age] + prior.cases * prior_step[..., age] * share[:, age + 1]) / exposure
+        carried = (final * removals[:, later]).sum(axis=1) + prior.cases * removals[:, age + 1]
+        removals[:, age] = (removed[:, age] + carried) / exposure
+    return share, removals
+
+
+def _weekday_ladders(sums: _Sums, common: np.ndarray) -> np.ndarray:
+    """Return shares by origin, weekday and age.
+
+    Where a weekday has few changes at an age, it takes the common step, scaled by how busy the next day is.
+    """
+    origins, _, final_age = sums.before.shape
+    of_weekday = (sums.weekdays[:, None] == np.arange(7)).astype(float)
+    steps = (common[:, :-1] / common[:, 1:].clip(LEAST_SHARE)).clip(LEAST_SHARE)
+    overnight = of_weekday * (sums.gaps == 1)[:, None]
+    came = (sums.after - sums.before).sum(axis=2) @ overnight
+    expected = (sums.after * (1 - steps[:, None])).sum(axis=2) @ overnight
+    busy = (came.clip(0) + WEEKDAY_CHANGES / 2) / (expected.clip(0) + WEEKDAY_CHANGES / 2)
+    busy /= busy.mean(axis=1, keepdims=True)
+    prior_steps = steps[:, None] ** busy[:, :, None]
+    prior_cases = WEEKDAY_CHANGES / np.abs(np.diff(common)).clip(1e-4)
+    before = of_weekday.T @ sums.before
+    share, tomorrow = np.ones((origins, 7, final_age + 1)), np.roll(np.arange(7), -1)
+    for age in reversed(range(final_age)):
+        later = share[:, (sums.weekdays + sums.gaps) % 7, np.minimum(age + sums.gaps, final_age)]
+        final = (sums.after[:, :, age] / later.clip(LEAST_SHARE)) @ of_weekday
+        cases, guess = prior_cases[:, age, None], prior_steps[:, :, age] * share[:, tomorrow, age + 1]
+        share[:, :, age] = (before[:, :, age] + cases * guess) / (final + cases)
+    return share
+
+
+def _dispersion(triangle: Triangle, weights: np.ndarray, share: np.ndarray, removals: np.ndarray) -> float:
+    """Return Pearson's estimate from the present ladder, whose `share` is by weekday and age."""
+    before, after = triangle.steps
+    ages = np.arange(triangle.final_age)
+    later = np.minimum(ages + triangle.gaps[:, None], triangle.final_age)
+    weekdays = triangle.reports[:, None] % len(share)
+    step = share[weekdays[:-1], ages] / share[weekdays[1:], later].clip(LEAST_SHARE)
+    variance = after * (np.abs(1 - step) * step.clip(max=1) + 2 * np.abs(removals[ages] - removals[later]))
+    squares = (before - step * after) ** 2
+    return float(weights @ squares.sum(axis=1) / max(weights @ variance.sum(axis=1), 1))

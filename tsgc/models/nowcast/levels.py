@@ -1,0 +1,108 @@
+"""Expected final counts, from what has been reported and from the dates before.
+
+A count that is hardly reported yet says little about its final value. So each date's final count is first
+predicted from the completed dates before it, and the report then moves that prediction as far as it deserves.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+DAMPING = 0.7
+"""The share of the last week's growth that a prediction carries on."""
+LARGEST_GROWTH = 1.0
+"""In logs, from one week (or longer period) to the next."""
+PREDICTION_ERROR, PREDICTION_DATES = 0.2, 3
+"""The relative error assumed for a prediction, and how many past dates that assumption is worth."""
+SHARE_ERROR = 0.2
+"""The error of a date's reported share, on the logit scale."""
+WELL_KNOWN = 0.5
+"""Dates with this share reported teach the weekdays' pattern and the size of a prediction's error."""
+PATTERN_CASES = 30
+"""A weekday's level is shrunk towards the average as if by this many cases."""
+
+
+@dataclass(frozen=True, eq=False)
+class Levels:
+    """One row an origin, one column an age."""
+
+    final: np.ndarray
+    variance: np.ndarray
+    """Of the final count, for reasons that belong to that date alone."""
+
+
+def expected_finals(
+    counts: np.ndarray,
+    share: np.ndarray,
+    moving: np.ndarray,
+    exists: np.ndarray,
+    week: int,
+    dispersion: float,
+) -> Levels:
+    """Complete the counts, from the oldest age to the youngest.
+
+    Args:
+        counts: As reported, one row an origin and one column an age.
+        share: The share of the final count that is expected to be in.
+        moving: The share that is still to be added, plus that to be removed.
+        exists: False for ages from before the series began.
+        week: 7 for daily data, else 1.
+        dispersion: The variance of a change, over that of a Poisson count.
+    """
+    scaled_up = counts / share.clip(0.05)
+    trusted = exists & (share >= WELL_KNOWN)
+    pattern = _pattern(scaled_up, trusted, week)
+    error = _prediction_variance(scaled_up / pattern, trusted, week)
+    noise = share.clip(max=1) * moving
+    final, variance = scaled_up.copy(), dispersion * moving * scaled_up
+    doubt = np.zeros(len(counts))
+    for age in reversed(range(np.flatnonzero(moving.any(axis=0)).max(initial=-1) + 1)):
+        older = slice(age + 1, age + 1 + 2 * week)
+        mean = pattern[:, age] * _predict(final[:, older] / pattern[:, older], exists[:, older], week)
+        # The first date has nothing before it, and a prediction of zero must not overrule a report.
+        mean = np.where(exists[:, age + 1], mean, scaled_up[:, age])
+        size = np.maximum(mean, counts[:, age])
+        prior = size + (error + doubt + 100 * ~exists[:, age + 1]) * size**2
+        reported = dispersion * noise[:, age] * size + (SHARE_ERROR * noise[:, age] * size) ** 2
+        surprise = counts[:, age] - share[:, age] * mean
+        gain = share[:, age] * prior / (share[:, age] ** 2 * prior + reported + 1e-12)
+        final[:, age] = (mean + gain * surprise) * exists[:, age]
+        variance[:, age] = prior * (1 - gain * share[:, age]).clip(0)
+        # What is uncertain about this date makes the next prediction less sure.
+        doubt += ((variance[:, age] - size).clip(0) / (size + 1) ** 2 - doubt / 2) / week
+    return Levels(final, variance)
+
+
+def _predict(older: np.ndarray, exists: np.ndarray, week: int) -> np.ndarray:
+    """Carry on the mean of the last week at a damped rate. `older` has two weeks, the latest date first."""
+    last, before = older[:, :week].sum(axis=1), older[:, week:].sum(axis=1)
+    growth = np.log((last + 5) / (before + 5)).clip(-LARGEST_GROWTH, LARGEST_GROWTH) * exists[:, -1]
+    mean = (last + 0.5) / np.maximum(exists[:, :week].sum(axis=1), 1)
+    return mean * np.exp(DAMPING * growth * (week + 1) / (2 * week))
+
+
+def _pattern(finals: np.ndarray, trusted: np.ndarray, week: int) -> np.ndarray:
+    """Return each age's weekday factor: its weekday's counts over the means of the weeks around them."""
+    if week == 1:
+        return np.ones_like(finals)
+    ages = np.arange(finals.shape[1])
+    around = (np.abs(ages[:, None] - ages) <= 3) / 7
+    usable = trusted @ around > 0.999
+    same_weekday = (ages[:, None] - ages) % 7 == 0
+    weights = usable * 0.5 ** (ages / 28)
+    seen, level = (weights * finals) @ same_weekday, (weights * (finals @ around)) @ same_weekday
+    return (seen + PATTERN_CASES) / (level + PATTERN_CASES)
+
+
+def _prediction_variance(finals: np.ndarray, trusted: np.ndarray, week: int) -> np.ndarray:
+    """Return the relative variance of past predictions, beyond Poisson noise, at each origin."""
+    windows = np.lib.stride_tricks.sliding_window_view(finals, 2 * week + 1, axis=1)
+    usable = trusted[:, : windows.shape[1]] & trusted[:, 2 * week :]
+    older = windows[..., 1:].reshape(-1, 2 * week)
+    means = _predict(older, np.ones((1, 2 * week), bool), week).reshape(usable.shape)
+    actual = windows[..., 0]
+    sizes = (means + actual) / 2 + 1
+    weights = usable * sizes / (sizes + 10)
+    excess = ((actual - means) ** 2 - sizes) / sizes**2
+    total = (weights * excess).sum(axis=1).clip(0) + PREDICTION_DATES * PREDICTION_ERROR**2
+    return total / (weights.sum(axis=1) + PREDICTION_DATES)

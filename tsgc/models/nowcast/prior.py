@@ -1,0 +1,55 @@
+"""What to assume about delays that the reports say little about, as in a young outbreak."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsgc.models.nowcast.triangle import Triangle
+
+FITTED_CASES = 3
+"""A fitted curve only fills in ages at which next to no cases have been seen."""
+MOST_EVIDENCE = 100
+"""No smooth curve is exactly right, so the curves are judged as if on at most this many late reports."""
+SHAPES = np.array([0.7, 1.0, 1.4, 2.0, 3.0])
+
+
+@dataclass(frozen=True, eq=False)
+class DelayPrior:
+    """The share reported by each age, perhaps one row an origin, and how many cases that guess is worth."""
+
+    share: np.ndarray
+    cases: float
+    unseen_error: float = 0.0
+
+
+def fitted_prior(triangle: Triangle, before: np.ndarray, after: np.ndarray, gaps: np.ndarray) -> DelayPrior:
+    """Average Weibull and log-logistic delays by how well they explain the steps between reports.
+
+    `before` and `after` are sums of counts by origin, kind of step and age, and `gaps` are by kind. Given
+    the count after a step, the count before it is binomial with the probability F(a) / F(a + gap).
+    """
+    final_age = triangle.final_age
+    curves = _curves(final_age, triangle.offset / triangle.frequency.days)
+    lengths, length = np.unique(gaps, return_inverse=True)
+    of_length = (length == np.arange(len(lengths))[:, None]).astype(float)
+    earlier = (of_length @ np.minimum(before, after)).reshape(len(before), -1)
+    late = (of_length @ (after - before)).clip(0).reshape(len(before), -1)
+    later = np.minimum(np.arange(final_age) + lengths[:, None], final_age)
+    stayed = (curves[:, None, :-1] / curves[:, later]).clip(1e-3, 1 - 1e-4).reshape(len(curves), -1)
+    likelihood = earlier @ np.log(stayed).T + late @ np.log1p(-stayed).T
+    likelihood *= MOST_EVIDENCE / (MOST_EVIDENCE + late.sum(axis=1, keepdims=True))
+    weights = np.exp(likelihood - likelihood.max(axis=1, keepdims=True))
+    weights /= weights.sum(axis=1, keepdims=True)
+    # Ages count as seen up to the last at which a few cases have been followed to the next report.
+    seen = np.flatnonzero(after[-1].sum(axis=0) >= FITTED_CASES).max(initial=-1) + 1
+    unseen = np.log(curves[:, seen])
+    error = np.sqrt(weights[-1] @ (unseen - weights[-1] @ unseen / 2) ** 2)
+    return DelayPrior(weights @ curves, FITTED_CASES, float(error))
+
+
+def _curves(final_age: int, offset: float) -> np.ndarray:
+    """Return shares by age, one row a curve, with typical delays from none to half of the longest."""
+    waits = np.arange(final_age + 1) + offset + 0.5
+    scaled = (waits / np.geomspace(0.05, waits[-1] / 2, 24)[:, None, None]) ** SHAPES[:, None]
+    curves = np.vstack([-np.expm1(-scaled), 1 / (1 + scaled**-1.5)]).reshape(-1, len(waits))
+    return curves / curves[:, -1:]

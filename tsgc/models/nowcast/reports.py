@@ -1,0 +1,110 @@
+"""Check a table of reports at the door, with a note for every row that cannot be used."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsgc.errors import InputError
+from tsgc.periods import DAILY, MONTHLY, QUARTERLY, WEEKLY, YEARLY, Frequency
+from tsgc.wording.numbers import count, day, plural
+
+COLUMNS = ("date", "report_date", "count")
+
+
+@dataclass(frozen=True, eq=False)
+class Reports:
+    """Changes to the counts, each with its date and its report's date, as NumPy days."""
+
+    dates: np.ndarray
+    report_dates: np.ndarray
+    changes: np.ndarray
+    as_of: np.datetime64
+    frequency: Frequency
+    notes: tuple[str, ...]
+
+
+def check_reports(table: Any, as_of: pd.Timestamp | None, frequency: Frequency | None = None) -> Reports:
+    """Return the rows that were known on `as_of`, which is by default the last report date."""
+    if not isinstance(table, pd.DataFrame):
+        raise InputError(f"reports must be a pandas DataFrame, not {type(table).__name__}.")
+    for name in COLUMNS:
+        if (found := list(table.columns).count(name)) != 1:
+            raise InputError(
+                f"reports has {plural(found, 'column')} named '{name}'. It needs one each of date, "
+                "report_date and count. For a line list, give every row a count of 1."
+            )
+    dates, report_dates = _days(table["date"]), _days(table["report_date"])
+    changes, notes = _numbers(table["count"]), []
+    usable = np.ones(len(table), bool)
+    for lacking, what in ((np.isnan(changes), "count"), (np.isnat(dates), "date")):
+        if (lacking & usable).any():
+            notes.append(f"{_rows(lacking & usable, changes)} no {what} and had to be left out.")
+            usable &= ~lacking
+    undated = usable & np.isnat(report_dates)
+    if not (usable & ~undated).any():
+        raise InputError(f"None of the {plural(len(table), 'row')} has a date, a report date and a count.")
+    if undated.any():
+        raise InputError(
+            f"{_rows(undated, changes)} no report date, the first for {day(dates[undated].min())}. Fill it "
+            "in, or remove those rows: without it, nobody can tell when they became known."
+        )
+    frequency = frequency or _frequency(np.unique(dates[usable]))
+    # A week is dated by its last day, so its first cases can be reported before its date.
+    early = usable & ((dates - report_dates).astype(int) >= frequency.days)
+    if early.sum() > usable.sum() / 2:
+        raise InputError(f"{_rows(early, changes)} a report date before the date. Are the two swapped?")
+    if early.any():
+        notes.append(
+            f"{_rows(early, changes)} a report date before the date, and counted as reported on the date."
+        )
+    report_dates = np.maximum(dates, report_dates)
+    last = report_dates[usable].max() if as_of is None else np.datetime64(as_of.date())
+    known = usable & (report_dates <= last)
+    if not known.any():
+        first = day(report_dates[usable].min())
+        raise InputError(f"Nothing had been reported by {day(last)}: the first report is from {first}.")
+    return Reports(dates[known], report_dates[known], changes[known], last, frequency, tuple(notes))
+
+
+def _rows(chosen: np.ndarray, changes: np.ndarray) -> str:
+    """`3 rows, with a count of 12, had`."""
+    total = np.nansum(changes[chosen])
+    return f"{plural(int(chosen.sum()), 'row')}{f', with a count of {count(total)},' if total else ''} had"
+
+
+def _days(column: pd.Series) -> np.ndarray:
+    if not pd.api.types.is_datetime64_any_dtype(column):
+        parsed = pd.to_datetime(column.astype("string"), format="ISO8601", errors="coerce")
+        unread = (parsed.isna() | pd.api.types.is_numeric_dtype(column)) & column.notna()
+        if unread.any():
+            raise InputError(
+                f"The column '{column.name}' must hold dates such as 2021-04-21, but has something else in "
+                f"{plural(int(unread.sum()), 'row')}, such as '{column[unread].iloc[0]}'."
+            )
+        column = parsed
+    return column.dt.tz_localize(None).to_numpy().astype("datetime64[D]")
+
+
+def _numbers(column: pd.Series) -> np.ndarray:
+    numbers = pd.to_numeric(column, errors="coerce").to_numpy(float, na_value=np.nan)
+    unread = ~np.isfinite(numbers) & column.notna().to_numpy()
+    if unread.any():
+        raise InputError(
+            f"The column 'count' must hold finite numbers, but has something else in "
+            f"{plural(int(unread.sum()), 'row')}, such as '{column[unread].iloc[0]}'."
+        )
+    return numbers
+
+
+def _frequency(dates: np.ndarray) -> Frequency:
+    """Return the longest period on whose calendar all the dates lie. Dates without cases may be absent."""
+    if len(dates) < 2:
+        return DAILY
+    months = dates.astype("datetime64[M]")
+    days_in = dates - months.astype("datetime64[D]")
+    if (days_in == days_in[0]).all() or ((dates + 1).astype("datetime64[M]") > months).all():
+        step = np.gcd.reduce(np.diff(months).astype(int))
+        return next(known for known in (YEARLY, QUARTERLY, MONTHLY) if step % known.months == 0)
+    return DAILY if (np.diff(dates).astype(int) % 7).any() else WEEKLY

@@ -1,0 +1,153 @@
+"""The reporting triangle: each date's count as it stood at each report."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tsgc.models.nowcast.reports import Reports
+from tsgc.periods import DAILY, Frequency
+
+DAYS_KEPT, PERIODS_KEPT = 182, 60
+"""How far back reports are used, beyond the maximum delay. Older ones would have next to no weight."""
+SURELY_SOME = 5
+"""Where this many changes are usual, a day without any had no report."""
+THIN_SHARE, THIN_LEAST = 0.4, 30
+"""A day's report is thin, as on a holiday, below this share of its weekday's usual size, if that is large."""
+THIN_SHARE_ON_HOLIDAY = 0.8
+PSEUDO_CASES = 200
+"""Values that are not counts are rescaled to this mean, so that constants in cases apply to them too."""
+
+
+@dataclass(frozen=True, eq=False)
+class Triangle:
+    """Counts by report and date. Both are numbered by period, so that their difference is the date's age.
+
+    A report that was missed or thin has no row. The next one then covers several periods.
+    """
+
+    counts: np.ndarray
+    """One row a report, one column a period, in multiples of `unit`."""
+    reports: np.ndarray
+    """The period of each row."""
+    dates: pd.DatetimeIndex
+    """The date of each period. The last is the present, whether or not it has a report."""
+    latest: np.ndarray
+    """Each period's count with all that is known, thin reports too."""
+    offset: int
+    """The days from a period's date to the report that has the same number."""
+    final_age: int
+    """The age, in periods, at which a count is taken as final."""
+    frequency: Frequency
+    whole: bool
+    unit: float
+
+    @property
+    def now(self) -> int:
+        return len(self.dates) - 1
+
+    @cached_property
+    def gaps(self) -> np.ndarray:
+        """The periods from each report to the next."""
+        return np.diff(self.reports)
+
+    @cached_property
+    def steps(self) -> tuple[np.ndarray, np.ndarray]:
+        """The counts of unfinished ages at each report but the last, and those dates' counts at the next."""
+        ages, rows = np.arange(self.final_age), np.arange(len(self.gaps))
+        return self.at(rows, self.reports[:-1], ages), self.at(rows + 1, self.reports[:-1], ages)
+
+    def at(self, rows: np.ndarray, periods: np.ndarray, ages: np.ndarray) -> np.ndarray:
+        """Return each row's counts for the dates that had these ages in its period; 0 before the first."""
+        dates = periods[:, None] - ages
+        return np.where(dates >= 0, self.counts[rows[:, None], dates.clip(0)], 0)
+
+    def delays(self, ages: np.ndarray) -> np.ndarray:
+        """Return ages as days."""
+        return np.round(self.offset + ages * self.frequency.days).astype(int)
+
+
+def build_triangle(reports: Reports, max_delay: int, whole: bool, country: str | None = None) -> Triangle:
+    """Sort the changes into periods that end with the last report."""
+    frequency = reports.frequency
+    dates, report_days = _calendars(reports, max_delay)
+    days = dates.to_numpy().astype("datetime64[D]")
+    recent = reports.dates >= days[0]
+    rows = _cutoffs(report_days, reports.report_dates, frequency).searchsorted(reports.report_dates[recent])
+    cells = rows * len(days) + days.searchsorted(reports.dates[recent])
+    changes = np.bincount(cells, reports.changes[recent], len(days) ** 2).reshape(len(days), -1)
+    counts = changes.cumsum(axis=0).clip(0).round(9)
+    offset = int((report_days[-1] - days[-1]).astype(int))
+    final_age = max(int((max_delay - offset) / frequency.days + 0.05), 0)
+    present = counts[-1][counts[-1] > 0][-4 * frequency.block - final_age :]
+    unit = 1.0 if whole or not present.size else present.mean() / PSEUDO_CASES
+    sizes = np.abs(changes).sum(axis=1) / unit
+    made = _were_made(sizes)
+    if frequency == DAILY:
+        made &= ~_were_thin(sizes, dates, country)
+    made[: rows.min(initial=len(days) - 1)] = False
+    kept = np.flatnonzero(made)
+    return Triangle(
+        counts[kept] / unit, kept, dates, counts[-1] / unit, offset, final_age, frequency, whole, unit
+    )
+
+
+def _calendars(reports: Reports, max_delay: int) -> tuple[pd.DatetimeIndex, np.ndarray]:
+    """Return the dates of the periods up to the present, and the day on which each one's report is due."""
+    frequency, as_of = reports.frequency, pd.Timestamp(reports.as_of)
+    last_report, last_date = pd.Timestamp(reports.report_dates.max()), pd.Timestamp(reports.dates.max())
+    due = _last_step(last_report, as_of, frequency)
+    end = _last_step(last_date, due, frequency)
+    kept = (DAYS_KEPT if frequency == DAILY else PERIODS_KEPT) + int(max_delay / frequency.days)
+    length = min(round((end - pd.Timestamp(reports.dates.min())).days / frequency.days) + 1, kept)
+    dates = _ending_with(end, length, frequency)
+    return dates, _ending_with(due, length, frequency).to_numpy().astype("datetime64[D]")
+
+
+def _last_step(start: pd.Timestamp, limit: pd.Timestamp, frequency: Frequency) -> pd.Timestamp:
+    """Return the last date that lies whole periods after `start` and not after `limit`."""
+    steps = round((limit - start).days / frequency.days)
+    return frequency.shift(start, steps - (frequency.shift(start, steps) > limit))
+
+
+def _ending_with(end: pd.Timestamp, length: int, frequency: Frequency) -> pd.DatetimeIndex:
+    if frequency.months:
+        return pd.DatetimeIndex([frequency.shift(end, step) for step in range(1 - length, 1)], name="date")
+    return pd.date_range(end=end, periods=length, freq=f"{frequency.days:.0f}D", name="date")
+
+
+def _cutoffs(due: np.ndarray, report_dates: np.ndarray, frequency: Frequency) -> np.ndarray:
+    """Return the last report date that each period's report includes: the one nearest to its due day."""
+    made = np.unique(report_dates)
+    after = made.searchsorted(due).clip(max=len(made) - 1)
+    late, early = (made[after] - due).astype(int), (due - made[(after - 1).clip(0)]).astype(int)
+    is_late = (late > 0) & (late < frequency.days / 2) & ((late < early) | (after == 0))
+    return np.where(is_late, made[after], due)
+
+
+def _were_made(sizes: np.ndarray) -> np.ndarray:
+    """Tell the periods without a report from those in which, by chance, nothing came in."""
+    periods = np.arange(len(sizes))
+    last_made = np.maximum.accumulate(np.where(sizes > 0, periods, 0))
+    # The median, as a first version or a backlog says nothing of the usual size.
+    usual = np.median(sliding_window_view(np.pad(sizes, (6, 0)), 7), axis=1)
+    usual = np.maximum(usual, np.minimum(sizes, np.roll(sizes, 7)) / 7)
+    return (sizes > 0) | ((usual[last_made] < SURELY_SOME) & (sizes[last_made] < SURELY_SOME**2))
+
+
+def _were_thin(sizes: np.ndarray, dates: pd.DatetimeIndex, country: str | None) -> np.ndarray:
+    """Find the daily reports that fell far short of each of their weekday's last three."""
+    padded = np.pad(sizes, (21, 0))
+    usual = np.median([padded[:-21], padded[7:-14], padded[14:-7]], axis=0)
+    # A fall that the week before already showed is the epidemic's own.
+    usual = np.minimum(usual, 1.5 * padded[14:-7])
+    thin = (usual >= THIN_LEAST) & (sizes < THIN_SHARE * usual)
+    if country:
+        from tsgc.models.gompertz.regressors import public_holidays
+
+        code, _, subdivision = country.partition("-")
+        holiday = public_holidays(code, dates, subdivision or None).to_numpy() > 0
+        thin |= holiday & (sizes < THIN_SHARE_ON_HOLIDAY * usual)
+    return thin
