@@ -15,8 +15,8 @@ from tsgc.models.nowcast import Nowcast, NowcastOptions, TooFewReports, nowcast
 
 LEAST_REVISED = 0.005
 """Data whose revisions come to less than this share of their values get no nowcast."""
-COMPLETIONS = 6
-"""How many completed series a forecast is run on."""
+COMPLETIONS, PATHS_EACH = 6, 334
+"""How many completed series a forecast is run on, and how many paths each gives."""
 
 
 def history_on(
@@ -153,14 +153,11 @@ def over_draws(
 ) -> Forecast:
     """Run a forecaster on several completions of a nowcast series, and pool its paths.
 
-    The result has as many paths as one run. For a series without draws, it is that one run.
+    Only PATHS_EACH paths of each run are kept, so a forecaster that makes no more than that saves time.
+    For a series without draws, this is one plain run.
     """
     if history.draws is None:
         return forecaster(history, horizon, seed)
-    versions = completions(history)
-    shares = []
-    for at, version in enumerate(versions):
-        # One seed for all, and from each its own share of the paths, so that no random number serves twice.
-        made = forecaster(version, horizon, seed)
-        shares.append(made.reordered(np.arange(at, made.paths.shape[1], len(versions))))
+    runs = [forecaster(version, horizon, seed + at) for at, version in enumerate(completions(history))]
+    shares = [made.reordered(np.arange(made.paths.shape[1])[:PATHS_EACH]) for made in runs]
     return replace(Forecast.pooled(shares), history=history.new)
