@@ -1,5 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
+# Compiling every module would take most of the time. Python compiles and keeps those that it loads.
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+unexport PYTHONDONTWRITEBYTECODE
 SHARED_DATA := $(abspath $(wildcard ../shared/data))
 export TSGC_DATA := $(TSGC_DATA)$(and $(TSGC_DATA),$(SHARED_DATA),:)$(SHARED_DATA)
 
@@ -10,19 +13,27 @@ unexport REGION AS_OF
 
 .PHONY: install report paper test test-slow lint lock reference
 
+# Everything, for development. `make report` and `make paper` install only what they need.
 install: .venv/.installed
 
-.venv/.installed: requirements.lock pyproject.toml
+$(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tsgc needs Python 3.11 or later: try make PYTHON=python3.11")'
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --no-deps --requirement requirements.lock
-	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
+
+.venv/.installed: requirements.lock pyproject.toml | $(BIN)/pip
+	$(INSTALL) --no-deps --requirement requirements.lock
+	$(INSTALL) --no-deps --no-build-isolation --editable .
+	@touch .venv/.reports $@
+
+.venv/.reports: requirements.lock pyproject.toml | $(BIN)/pip
+	$(INSTALL) --constraint requirements.lock hatchling editables
+	$(INSTALL) --constraint requirements.lock --no-build-isolation --editable .
 	@touch $@
 
-report: install
+report: .venv/.reports
 	@$(BIN)/tsgc report "$$TSGC_SPEC" $(if $(TSGC_AS_OF),--as-of "$$TSGC_AS_OF")
 
-paper: install
+paper: .venv/.reports
 	@$(BIN)/tsgc report params/gauteng-paper.yml
 
 test: install

@@ -3,6 +3,8 @@
 import hashlib
 import json
 import os
+import re
+import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -12,6 +14,8 @@ Files = dict[str, bytes]
 
 THEME = "inputs/templates/theme"  # Where a run keeps its copy.
 LATEX_BUNDLE = "latex-source.zip"
+
+_LITTER = re.compile(r"\.DS_Store|__MACOSX|\._.+|Thumbs\.db|[Dd]esktop\.ini|~\$.+\.(docx|xlsx)|\.~lock\..+#")
 
 
 def names_in(folder: Path) -> Iterator[str]:
@@ -41,18 +45,21 @@ def write_files(folder: Path, files: Mapping[str, bytes], *, durably: bool = Fal
 
 def write_whole(files: Mapping[Path, bytes]) -> None:
     """Write files so that a full disk leaves none of them cut short, and replaces none that was there."""
-    real = {path: path.resolve() for path in files}  # A link stays a link.
-    partials = {
-        path: real[path].with_name(f".tsgc-{os.getpid()}-{at}.partial") for at, path in enumerate(files)
-    }
+    partials = {}
     try:
-        for path, partial in partials.items():
-            with naming(path):
+        for number, (path, content) in enumerate(files.items()):
+            with naming(path, always=True):
+                if path.exists() and not path.is_file():  # A pipe or a device must not be replaced.
+                    path.write_bytes(content)
+                    continue
+                partial = partials[path] = path.resolve().with_name(f".tsgc-{os.getpid()}-{number}.partial")
                 partial.parent.mkdir(parents=True, exist_ok=True)
-                partial.write_bytes(files[path])
+                partial.write_bytes(content)
+                if path.exists():
+                    shutil.copymode(path, partial)
         for path, partial in partials.items():
-            with naming(path):
-                partial.replace(real[path])
+            with naming(path, always=True):
+                partial.replace(path.resolve())  # A link stays a link.
     finally:
         for partial in partials.values():
             with suppress(OSError):
@@ -60,14 +67,24 @@ def write_whole(files: Mapping[Path, bytes]) -> None:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Make an OSError name the file that the user knows. That of a full disk names none by itself."""
+def naming(path: Path, *, always: bool = False) -> Iterator[None]:
+    """Put a path on an OSError that has none, as that of a full disk. `always` replaces any other path."""
     try:
         yield
     except OSError as error:
-        if error.errno is not None:
+        if error.errno is not None and (always or error.filename is None):
             error.filename = str(path)
         raise
+
+
+def is_litter(name: str) -> bool:
+    """Tell whether a relative path is one that Finder, Explorer or Office leaves in folders unasked."""
+    return any(_LITTER.fullmatch(part) for part in name.split("/"))
+
+
+def entries_in(folder: Path) -> list[Path]:
+    """Return a folder's own files and folders, in order and without litter."""
+    return sorted(entry for entry in folder.iterdir() if not is_litter(entry.name))
 
 
 def with_unix_line_ends(name: str, content: bytes) -> bytes:

@@ -17,7 +17,7 @@ from tsgc.running.manifest import read_manifest
 def test_the_manifest_has_hashes_and_versions_and_nothing_personal(tmp_path):
     text = (write_run(tmp_path) / "manifest.json").read_text()
     manifest = json.loads(text)
-    assert manifest["format_version"] == 1
+    assert manifest["format_version"] == 2
     assert manifest["request"]["seed"] == 1
     assert manifest["outputs"]["report.html"] == hashlib.sha256(b"<p>4</p>").hexdigest()
     assert set(manifest["inputs"]) == {"inputs/series.csv", "inputs/spec.yml"}

@@ -54,6 +54,11 @@ def verify(folder: Path) -> Findings:
     return Findings(len(expected), dict(sorted((problems | dict.fromkeys(added, "added")).items())))
 
 
+def has_converted_line_ends(folder: Path) -> bool:
+    """Tell whether a run's text has been given Windows line ends, which tsgc never writes in a manifest."""
+    return (folder / MANIFEST).is_file() and b"\r\n" in (folder / MANIFEST).read_bytes()
+
+
 def checksums(hashes: Mapping[str, str]) -> bytes:
     return "".join(f"{hashes[name]}  {name}\n" for name in sorted(hashes)).encode()
 

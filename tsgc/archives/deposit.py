@@ -14,8 +14,10 @@ from urllib.parse import quote
 
 import yaml
 
+from tsgc.archives.environments import pins, recorded_python
 from tsgc.files import Files, json_bytes
 from tsgc.running.manifest import Manifest
+from tsgc.running.wheel import wheel_path
 
 _CRATE = "ro-crate-metadata.json"
 _CRATE_SPECIFICATION = "https://w3id.org/ro/crate/1.1"
@@ -41,8 +43,9 @@ def deposit_files(
 ) -> Files:
     """Return the files to add to those `names` of a run."""
     work = _describe(folder, manifest, say)
+    names = set(names)
     files = {
-        "requirements.txt": _requirements(manifest).encode(),
+        "requirements.txt": _requirements(manifest, names).encode(),
         "CITATION.cff": yaml.safe_dump(_citation(work), sort_keys=False, allow_unicode=True).encode(),
         ".zenodo.json": json_bytes(_zenodo(work)),
     }
@@ -93,13 +96,14 @@ def _spdx(license: str | None, say: Callable[[str], None]) -> str | None:
     return None
 
 
-def _requirements(manifest: Manifest) -> str:
-    packages = dict(manifest.environment["packages"])
+def _requirements(manifest: Manifest, names: set[str]) -> str:
+    wheel = wheel_path(manifest.tsgc_version)
+    source = wheel if wheel in names else "its own repository or wheel"
     lines = [
-        f"# The packages behind this run, under Python {manifest.environment['platform']['python']}.",
+        f"# The packages behind this run, under Python {recorded_python(manifest)}.",
         # Left as a comment: on a package index, the name may be someone else's.
-        f"# Install tsgc=={packages.pop('tsgc')} from its own repository or wheel.",
-        *(f"{name}=={version}" for name, version in packages.items()),
+        f"# Install tsgc=={manifest.tsgc_version} from {source}.",
+        *pins(manifest),
     ]
     return "\n".join(lines) + "\n"
 
@@ -142,7 +146,7 @@ def _crate(work: _Work, manifest: Manifest, names: list[str]) -> dict[str, Any]:
         "@type": "CreativeWork",
         "name": work.license,
     }
-    version = manifest.environment["packages"]["tsgc"]
+    version = manifest.tsgc_version
     software = {"@id": "#tsgc", "@type": "SoftwareApplication", "name": "tsgc", "version": version}
     descriptor = {
         "@id": _CRATE,

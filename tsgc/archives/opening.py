@@ -9,7 +9,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tsgc.errors import InputError
-from tsgc.files import stays_inside
+from tsgc.files import entries_in, naming, stays_inside
 from tsgc.running import MAX_UNPACKED_MB
 from tsgc.running.folders import looks_like_a_run
 from tsgc.running.manifest import MANIFEST
@@ -30,16 +30,17 @@ def opened(path: Path, max_mb: int = MAX_UNPACKED_MB) -> Iterator[Path]:
     with tempfile.TemporaryDirectory(prefix="tsgc-") as folder:
         try:
             with zipfile.ZipFile(path) as archive:
-                _check_entries(archive.infolist(), path, max_mb)
-                for entry in archive.infolist():
+                entries = _with_plain_names(archive.infolist())
+                _check_entries(entries, path, max_mb)
+                for entry in entries:
                     _unpack(archive, entry, Path(folder))
         except (zipfile.BadZipFile, NotImplementedError, UnicodeDecodeError):
             raise InputError(
                 f"{path} is not a zip file, or is cut short. Give a run's folder, or its archive."
             ) from None
-        entries = list(Path(folder).iterdir())
+        top = entries_in(Path(folder))
         # Zipping a run by hand puts its folder at the top, not its files.
-        yield _run_folder(entries[0] if len(entries) == 1 and entries[0].is_dir() else Path(folder), path)
+        yield _run_folder(top[0] if len(top) == 1 and top[0].is_dir() else Path(folder), path)
 
 
 def _run_folder(folder: Path, shown: Path) -> Path:
@@ -52,12 +53,19 @@ def _run_folder(folder: Path, shown: Path) -> Path:
     return folder
 
 
+def _with_plain_names(entries: list[zipfile.ZipInfo]) -> list[zipfile.ZipInfo]:
+    """Respell the names of PowerShell 5.1, which has backslashes, and of tar, which starts with `./`."""
+    for entry in entries:
+        entry.filename = entry.orig_filename.replace("\\", "/").removeprefix("./")
+    return [entry for entry in entries if entry.filename]
+
+
 def _check_entries(entries: list[zipfile.ZipInfo], path: Path, max_mb: int) -> None:
     """Refuse the archive before anything is written. zipfile never reads past an entry's stated size."""
     files: set[str] = set()
     folders: set[str] = set()
     for entry in entries:
-        name = entry.orig_filename.removesuffix("/")
+        name = entry.filename.removesuffix("/")
         if fault := _fault(entry, name) or (name.casefold() in files and "appears twice"):
             raise InputError(f"{path} is refused: its entry {name[:200]!r} {fault}. Ask for a new archive.")
         (folders if entry.is_dir() else files).add(name.casefold())
@@ -86,5 +94,5 @@ def _fault(entry: zipfile.ZipInfo, name: str) -> str | None:
 
 def _unpack(archive: zipfile.ZipFile, entry: zipfile.ZipInfo, folder: Path) -> None:
     # A corrupt entry is left incomplete, and so is named by the check of its hash.
-    with suppress(zipfile.BadZipFile, zlib.error, EOFError):
+    with naming(folder), suppress(zipfile.BadZipFile, zlib.error, EOFError):
         archive.extract(entry, folder)

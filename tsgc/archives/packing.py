@@ -9,38 +9,48 @@ from pathlib import Path
 
 from tsgc.archives.checking import CHECKSUMS, checksums, verify
 from tsgc.archives.deposit import deposit_files
+from tsgc.archives.environments import pinned_environment
 from tsgc.archives.opening import opened
+from tsgc.archives.origin import wheel_that_made
 from tsgc.errors import InputError, RunError
-from tsgc.files import Files, sha256, sha256_of
+from tsgc.files import Files, naming, sha256, sha256_of
 from tsgc.running.folders import next_replaced
-from tsgc.running.manifest import MANIFEST, all_hashes, read_manifest
+from tsgc.running.manifest import MANIFEST, Manifest, all_hashes, read_manifest
+from tsgc.running.wheel import SOFTWARE, wheel_path
 
 _UNIX = 3
 
 
-def pack(folder: Path, destination: Path | None, say: Callable[[str], None]) -> Path:
+def pack(
+    folder: Path,
+    destination: Path | None,
+    say: Callable[[str], None],
+    *,
+    with_packages: bool = False,
+    python: Path | None = None,
+) -> Path:
     """Write the archive, by default beside the folder, and return its path."""
     if folder.is_file():
         raise InputError(f"{folder} is a file. Give the folder that `tsgc report` wrote.")
     destination = destination or folder.resolve().with_name(f"{folder.resolve().name}.zip")
-    if destination.is_dir() or destination.resolve().is_relative_to(folder.resolve()):
+    is_no_file = destination.exists() and not destination.is_file()
+    if is_no_file or destination.resolve().is_relative_to(folder.resolve()):
         raise InputError(f"--out {destination}: name a file outside the run's folder, such as report.zip.")
     with opened(folder):
         _refuse_damage(folder, say)
     manifest = read_manifest(folder)
     hashes = all_hashes(folder, manifest) | {MANIFEST: sha256_of(folder / MANIFEST)}
+    software = _tsgc(folder, manifest, say) | (_packages(manifest, python, say) if with_packages else {})
+    extra = software | deposit_files(folder, manifest, [*hashes, *software], say)
     # A file of the run is never displaced, even if the user's notebook gave it one of these names.
-    extra = {
-        name: text
-        for name, text in deposit_files(folder, manifest, hashes, say).items()
-        if name not in hashes
-    }
+    extra = {name: content for name, content in extra.items() if name not in hashes}
     extra[CHECKSUMS] = checksums(hashes | {name: sha256(content) for name, content in extra.items()})
 
     destination.parent.mkdir(parents=True, exist_ok=True)
     partial = destination.with_name(f".{destination.name}.{os.getpid()}.partial")
     try:
-        _write_zip(partial, folder, hashes, extra)
+        with naming(destination):
+            _write_zip(partial, folder, hashes, extra)
         if destination.exists() and not filecmp.cmp(destination, partial, shallow=False):
             kept = destination.rename(next_replaced(destination, destination.suffix))
             say(f"The file that this archive replaces is kept as {kept.name}.")
@@ -48,6 +58,28 @@ def pack(folder: Path, destination: Path | None, say: Callable[[str], None]) -> 
     finally:
         partial.unlink(missing_ok=True)
     return destination
+
+
+def _tsgc(folder: Path, manifest: Manifest, say: Callable[[str], None]) -> Files:
+    """Return the wheel of the tsgc that made the run. Any other would promise what it cannot keep."""
+    if wheel := wheel_that_made(folder, manifest):
+        return {wheel_path(manifest.tsgc_version): wheel}
+    say(
+        f"Warning: the archive holds no copy of tsgc, since the tsgc {manifest.tsgc_version} that made this "
+        "run is neither in its folder nor the installed one. `tsgc reproduce --pinned` says where to get it."
+    )
+    return {}
+
+
+def _packages(manifest: Manifest, python: Path | None, say: Callable[[str], None]) -> Files:
+    with pinned_environment(manifest, python, say) as environment:
+        if not environment.is_like_the_runs:
+            raise InputError(
+                "--with-packages: the run was made on another kind of machine or Python, whose packages "
+                "would not be those downloaded here. Archive it there."
+            )
+        say("Downloading the run's packages. This can take a few minutes.")
+        return {f"{SOFTWARE}/{name}": wheel for name, wheel in environment.download().items()}
 
 
 def _refuse_damage(folder: Path, say: Callable[[str], None]) -> None:
@@ -67,6 +99,7 @@ def _write_zip(path: Path, folder: Path, hashes: dict[str, str], extra: Files) -
                     raise RunError(f"{folder / name} changed while it was being archived. Try again.")
                 entry = zipfile.ZipInfo(name)  # Dated 1980, the zip format's zero.
                 entry.create_system, entry.external_attr = _UNIX, (stat.S_IFREG | 0o644) << 16
-                archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+                is_packed = name.endswith(".whl")
+                archive.writestr(entry, content, zipfile.ZIP_STORED if is_packed else zipfile.ZIP_DEFLATED)
         file.flush()
         os.fsync(file.fileno())

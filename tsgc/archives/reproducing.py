@@ -16,6 +16,7 @@ from tsgc.running import CELL_SECONDS
 from tsgc.running.build import RESULTS, BuildJob, build
 from tsgc.running.manifest import MANIFEST, Manifest, Request, read_manifest
 from tsgc.running.overview import build_overview
+from tsgc.running.wheel import wheel_path
 from tsgc.running.workers import pool
 
 
@@ -71,15 +72,12 @@ def _job(root: Path, prefix: str, *, trust: bool, installed: bool, timeout: int)
     if installed and manifest.request.kind != "glance":
         inputs = with_installed_code(inputs)
     if not trust and (foreign := foreign_code(inputs)):
-        raise InputError(
-            "\n".join(
-                [
-                    "This run holds code that is not the installed one, and could do anything that you can:",
-                    *(f"  {prefix}inputs/{name}" for name in foreign),
-                    "Read it, then run it with --trust. Or use today's notebook and templates: --installed.",
-                ]
-            )
-        )
+        lines = [
+            "This run holds code that is not the installed one, and could do anything that you can:",
+            *(f"  {prefix}inputs/{name}" for name in foreign),
+            "Read it, then run it with --trust. Or use today's notebook and templates: --installed.",
+        ]
+        raise InputError("\n".join(lines))
     return BuildJob(_possible_here(manifest.request), inputs, manifest.sources, timeout)
 
 
@@ -97,9 +95,10 @@ def _possible_here(request: Request) -> Request:
 
 
 def _compare(root: Path, prefix: str, files: Files, result: Reproduction) -> None:
-    archived = read_manifest(root / prefix).outputs
-    for name in sorted(archived | files):
-        if name.startswith("inputs/") or Path(name).name == MANIFEST:
+    manifest = read_manifest(root / prefix)
+    software = {wheel_path(), wheel_path(manifest.tsgc_version)}  # Compared as a version, not as a result.
+    for name in sorted(manifest.outputs | files):
+        if name.startswith("inputs/") or Path(name).name == MANIFEST or name in software:
             continue
         old, new = _read(root, prefix + name), files.get(name)
         result.compared += 1

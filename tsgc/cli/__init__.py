@@ -1,5 +1,6 @@
 """The command line: arguments in, calls out. Commands import what they need when they run."""
 
+import errno
 import sys
 from typing import Annotated
 
@@ -34,5 +35,13 @@ def main() -> None:
     try:
         app(prog_name="tsgc")
     except (InputError, RunError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {_in_words(error) if isinstance(error, OSError) else error}", file=sys.stderr)
         sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _in_words(error: OSError) -> str:
+    if not error.strerror:
+        return str(error)
+    place = "" if error.filename is None else f"{error.filename}: "
+    is_full = error.errno in (errno.ENOSPC, errno.EDQUOT)
+    return f"{place}{error.strerror}." + (" Free some space on that disk, and try again." if is_full else "")

@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from tsgc.errors import RunError
-from tsgc.files import THEME, Files, json_bytes, read_files, sha256, stays_inside, write_files
+from tsgc.files import THEME, Files, json_bytes, naming, read_files, sha256, stays_inside, write_files
 from tsgc.running import CELL_SECONDS
 from tsgc.running.manifest import MANIFEST, Manifest, Request, is_intact, manifest_if_any
+from tsgc.running.wheel import own_wheel, wheel_path
 
 RESULTS = "results.json"
 
@@ -92,11 +93,14 @@ def _empty_typst_cache() -> None:
 
 @contextmanager
 def workshop(job: BuildJob) -> Iterator[Path]:
-    """Give a temporary folder that holds the job's inputs."""
+    """Give a temporary folder that holds the job's inputs and, unless it is one region of many, tsgc."""
     with tempfile.TemporaryDirectory(prefix="tsgc-", ignore_cleanup_errors=True) as name:
         folder = Path(name).resolve()
         write_files(folder / "inputs", job.inputs)
-        yield folder
+        if not job.request.region:
+            write_files(folder, {wheel_path(): own_wheel()})
+        with naming(folder):
+            yield folder
 
 
 def render_document(qmd: Path, request: Request) -> list[str]:

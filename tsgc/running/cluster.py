@@ -11,7 +11,7 @@ from uuid import uuid4
 
 from tsgc.errors import InputError, RunError
 from tsgc.running.environment import code_hash
-from tsgc.running.workers import Item, Pool, Result, WorkerLostError, close_kernels, on_one_thread
+from tsgc.running.pools import Item, Pool, Result, WorkerLostError, close_kernels, on_one_thread
 
 try:
     import distributed

@@ -1,25 +1,46 @@
 """The software that a run depends on, and the settings under which it gives the same bytes."""
 
 import platform
+import re
 from functools import cache
 from importlib import metadata
 from pathlib import Path
 
 import tsgc
-from tsgc.files import sha256
+from tsgc.files import Files, is_litter, names_in, sha256, with_unix_line_ends
 
 # Threaded linear algebra sums in another order, and only gets in the way of parallel regions.
 ONE_THREAD = dict.fromkeys(
     ["OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS", "VECLIB_MAXIMUM_THREADS"], "1"
 )
 
+SOURCE_HASH = "tsgc source"  # Its key in a manifest's environment, under "code".
+
+# Caches, hidden files, and what editors and patches leave behind.
+_NOT_SOURCE = re.compile(r"(^|/)(__pycache__/|[.#])|(~|\.pyc|\.orig|\.rej|\.bak)$")
+
+
+def source_files(folder: Path) -> Files:
+    """Read a folder of code, to the same bytes on every system and however it was installed."""
+    names = (name for name in names_in(folder) if not _NOT_SOURCE.search(name) and not is_litter(name))
+    return {name: with_unix_line_ends(name, (folder / name).read_bytes()) for name in names}
+
+
+@cache
+def package_source() -> Files:
+    """Return the package's own files. The notebook and templates are apart, among each run's inputs."""
+    files = source_files(Path(tsgc.__file__).parent)
+    return {name: content for name, content in files.items() if not name.startswith("bundled/")}
+
+
+def hash_of_files(files: Files) -> str:
+    return sha256(b"\0".join(name.encode() + b"\0" + files[name] for name in sorted(files)))
+
 
 @cache
 def code_hash() -> str:
     """Hash the package's source, which can change while its version stays the same."""
-    package = Path(tsgc.__file__).parent
-    sources = sorted((path.relative_to(package).as_posix(), path) for path in package.rglob("*.py"))
-    return sha256(b"\0".join(name.encode() + b"\0" + path.read_bytes() for name, path in sources))
+    return hash_of_files(package_source())
 
 
 @cache
@@ -57,7 +78,7 @@ def describe(engine: str | None, pdf_engine: str) -> dict[str, dict[str, str]]:
             "python": platform.python_version(),
             "libc": " ".join(platform.libc_ver()).strip(),
         },
-        "code": {"tsgc source": code_hash()},
+        "code": {SOURCE_HASH: code_hash()},
         "engines": engine_versions(engine, pdf_engine) if engine else {},
         "packages": package_versions(),
     }

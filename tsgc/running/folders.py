@@ -5,14 +5,19 @@ import os
 import re
 import shutil
 import sys
+import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
-from tsgc.errors import InputError
-from tsgc.files import THEME
+from tsgc.errors import InputError, RunError
+from tsgc.files import THEME, entries_in
+from tsgc.running.locks import lock
 from tsgc.running.manifest import added_files, manifest_if_any
+
+_RENAME_RETRIES = 5
+_RETRY_SECONDS = 0.2
 
 
 @dataclass(frozen=True)
@@ -22,31 +27,58 @@ class Slot:
     target: Path
     staging: Path
 
+    @property
+    def pending(self) -> Path:
+        """Where a finished run waits while another program holds the output folder."""
+        return self.target.with_name(f"{self.target.name}.pending")
+
     def publish(self) -> Path | None:
         """Move the staged run into place. Return where the run that it replaced is kept."""
-        if not self.target.exists() or not any(self.target.iterdir()):
+        try:
+            return self._move_in(self.staging)
+        except PermissionError:  # Windows cannot move a folder while a file in it is open.
+            if self.pending.exists():
+                _rename(self.pending, next_replaced(self.target))
+            _rename(self.staging, self.pending)
+            raise RunError(
+                f"{self.target} cannot be replaced. Another program may have one of its files open, such as "
+                f"report.pdf. The new run is complete, and is in {self.pending}. "
+                "Close the file and give the same command again, which moves the new run into place."
+            ) from None
+
+    def publish_pending(self, say: Callable[[str], None]) -> None:
+        """Move in a run that could not be moved in when it was built, if that is possible now."""
+        if manifest_if_any(self.pending):
+            with suppress(PermissionError):
+                kept = self._move_in(self.pending)
+                say(f"Moved {self.pending.name} into place.")
+                if kept:
+                    say(f"The run that it replaces is kept in {kept.name}.")
+
+    def _move_in(self, run: Path) -> Path | None:
+        if not self.target.exists() or not entries_in(self.target):
             with suppress(FileNotFoundError):
-                self.target.rmdir()
-            self.staging.rename(self.target)
+                shutil.rmtree(self.target)
+            _rename(run, self.target)
             return None
-        self._carry_over_added_files()
+        self._carry_over_added_files(run)
         kept = next_replaced(self.target)
         # The old run never has the staging folder's name, under which it would be swept away after a kill.
-        self.staging.rename(kept)
+        _rename(run, kept)
         try:
             _exchange(kept, self.target)
         except OSError:
-            kept.rename(self.staging)
+            _rename(kept, run)
             raise
         return kept
 
-    def _carry_over_added_files(self) -> None:
+    def _carry_over_added_files(self, run: Path) -> None:
         """Files that the user put among ours stay where they are, unless the new run needs the name."""
         manifest = manifest_if_any(self.target)
         if manifest is None:
             return
         for name in added_files(self.target, manifest):
-            copy = self.staging / name
+            copy = run / name
             if not copy.exists():
                 with suppress(FileExistsError, NotADirectoryError):
                     copy.parent.mkdir(parents=True, exist_ok=True)
@@ -60,14 +92,14 @@ def claim(folder: Path, say: Callable[[str], None]) -> Iterator[Slot]:
     _refuse_unless_replaceable(target, folder)
     target.parent.mkdir(parents=True, exist_ok=True)
     staging = target.with_name(f".{target.name}.partial")
-    with _lock(
-        target.with_name(f".{target.name}.lock"), lambda: say(f"Waiting for another run on {folder}.")
-    ):
+    with lock(target.with_name(f".{target.name}.lock"), lambda: say(f"Waiting for another run on {folder}.")):
         _refuse_unless_ours(target, folder)
         shutil.rmtree(staging, ignore_errors=True)  # Left by a run that was killed.
         staging.mkdir()
         try:
-            yield Slot(target, staging)
+            slot = Slot(target, staging)
+            slot.publish_pending(say)
+            yield slot
         finally:
             shutil.rmtree(staging, ignore_errors=True)
 
@@ -104,42 +136,21 @@ def _refuse_unless_replaceable(target: Path, shown: Path) -> None:
 
 
 def _refuse_unless_ours(target: Path, shown: Path) -> None:
-    if target.exists() and (entry := min(target.iterdir(), default=None)) and not looks_like_a_run(target):
+    if target.exists() and (entry := min(entries_in(target), default=None)) and not looks_like_a_run(target):
         raise InputError(
             f"{shown} is not the folder of a run, and holds other files, such as {entry.name}. "
             f"Name a new or empty folder, such as --out {shown / 'report'}."
         )
 
 
-@contextmanager
-def _lock(path: Path, on_wait: Callable[[], None]) -> Iterator[None]:
-    """Hold a lock that the operating system releases if the process dies, and leave no file behind."""
-    if sys.platform == "win32":
-        from filelock import FileLock
-
-        with FileLock(path):
-            yield
-        return
-
-    import fcntl
-
-    while True:
-        with path.open("a") as file:
-            try:
-                fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            except BlockingIOError:
-                on_wait()
-                fcntl.flock(file, fcntl.LOCK_EX)
-            try:
-                current = os.path.samestat(os.fstat(file.fileno()), path.stat())
-            except FileNotFoundError:
-                current = False
-            if current:  # Else the last holder removed this file, and a newcomer may have locked the next.
-                try:
-                    yield
-                finally:
-                    path.unlink(missing_ok=True)
-                return
+def _rename(source: Path, destination: Path) -> None:
+    """Rename, with patience for a virus scanner or a sync client that holds a new file for a moment."""
+    for _ in range(_RENAME_RETRIES):
+        with suppress(PermissionError):
+            source.rename(destination)
+            return
+        time.sleep(_RETRY_SECONDS)
+    source.rename(destination)
 
 
 def _exchange(first: Path, second: Path) -> None:
@@ -147,13 +158,13 @@ def _exchange(first: Path, second: Path) -> None:
     if _exchange_at_once(first, second):
         return
     aside = next_replaced(second)
-    second.rename(aside)
+    _rename(second, aside)
     try:
-        first.rename(second)
+        _rename(first, second)
     except OSError:
-        aside.rename(second)
+        _rename(aside, second)
         raise
-    aside.rename(first)
+    _rename(aside, first)
 
 
 def _exchange_at_once(first: Path, second: Path) -> bool:

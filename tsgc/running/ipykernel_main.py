@@ -9,26 +9,35 @@ import sys
 import threading
 from pathlib import Path
 
+from tsgc.running import OBJECTS_BETWEEN_COLLECTIONS
+
 # Temporary folders that nobody else would remove if the parent were killed.
 _temporary: dict[str, Path] = {}
 
 
 def prepare(folder: str, seed: int, epoch: int) -> None:
-    """Forget the last notebook, and get ready for one in a temporary `folder`."""
-    os.chdir(folder)  # First, since the last notebook's folder is gone.
+    """Get ready for a notebook in a temporary `folder`."""
+    os.chdir(folder)
     _temporary["run"] = Path(folder)
 
     import numpy as np
-    from IPython import get_ipython
 
-    get_ipython().reset()
-    if pyplot := sys.modules.get("matplotlib.pyplot"):
-        pyplot.close("all")
-    gc.collect()
     # A user's own notebook may draw from the global generators, or let matplotlib date a figure.
     random.seed(seed)
     np.random.seed(seed)
     os.environ["SOURCE_DATE_EPOCH"] = str(epoch)
+
+
+def leave() -> None:
+    """Forget the last notebook, and let go of its folder."""
+    from IPython import get_ipython
+
+    os.chdir(_temporary["scratch"])
+    get_ipython().reset()
+    if pyplot := sys.modules.get("matplotlib.pyplot"):
+        pyplot.close("all")
+    gc.collect()
+    gc.freeze()  # What has survived is the libraries' own, and need not be searched after every notebook.
 
 
 def _die_with_parent(lifeline: int) -> None:
@@ -42,6 +51,7 @@ def _die_with_parent(lifeline: int) -> None:
 def main(scratch: str, connection_file: str) -> None:
     """Serve notebooks until killed."""
     _temporary["scratch"] = Path(scratch)
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     if os.name == "posix":  # On Windows, ipykernel holds a handle of the parent from the start.
         threading.Thread(target=_die_with_parent, args=[os.dup(0)], daemon=True).start()
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)

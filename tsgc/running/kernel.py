@@ -17,6 +17,7 @@ from jupyter_client.manager import KernelManager
 from jupyter_core.utils import ensure_event_loop, run_sync
 
 from tsgc.errors import RunError
+from tsgc.files import naming, write_files
 from tsgc.running.environment import ONE_THREAD
 
 T = TypeVar("T")
@@ -26,6 +27,7 @@ IDLE_SECONDS = 30  # A Dask worker outlives its client, which may be killed befo
 _MAX_NOTEBOOKS = 100  # A new kernel now and then bounds what the libraries' caches can hold.
 
 _INSIDE = "__import__('importlib').import_module('tsgc.running.ipykernel_main')"
+_MATPLOTLIBRC = b"svg.hashsalt: tsgc\n"  # Without it, the ids in an SVG are random.
 _MAX_SOCKET_FOLDER = 70  # A socket's whole path may have 104 bytes on macOS.
 
 
@@ -56,8 +58,8 @@ class Kernel:
             self.manager.transport, self.manager.ip = "ipc", str(self._scratch / "ipc")
         lifeline, self._lifeline = os.pipe()
         try:
-            (self._scratch / "matplotlibrc").touch()
-            with (self._scratch / "log").open("wb") as log:
+            write_files(self._scratch, {"matplotlibrc": _MATPLOTLIBRC})
+            with naming(self._scratch), (self._scratch / "log").open("wb") as log:
                 streams = {"stdin": lifeline, "stdout": log, "stderr": log}
                 self.call(self.manager.start_kernel, cwd=self._scratch, env=self._variables(), **streams)
         except BaseException:
@@ -71,13 +73,13 @@ class Kernel:
         return self._thread.submit(function, *arguments, **keywords).result()
 
     def prepare(self, folder: Path, seed: int, epoch: int) -> None:
-        """Clear the kernel and move it to a temporary folder, which it removes if this process is killed."""
+        """Move the kernel to a temporary folder, which it removes if this process is killed."""
         self.notebooks += 1
-        try:
-            self.call(run_sync(self._execute), f"{_INSIDE}.prepare({str(folder)!r}, {seed}, {epoch})")
-        except (RuntimeError, TimeoutError) as error:
-            last_words = (self._scratch / "log").read_text("utf-8", "replace").strip().rpartition("\n")[2]
-            raise RunError(f"The notebook's kernel did not start: {error}. {last_words}".strip()) from None
+        self._run(f"{_INSIDE}.prepare({str(folder)!r}, {seed}, {epoch})")
+
+    def leave(self) -> None:
+        """Clear the kernel and move it out of the notebook's folder, which Windows could not remove else."""
+        self._run(f"{_INSIDE}.leave()")
 
     def close(self) -> None:
         """End the process at once, even in the middle of a cell, and whatever it started."""
@@ -101,6 +103,13 @@ class Kernel:
             "PYTHONUTF8": "1",
             "TZ": "UTC",
         }
+
+    def _run(self, code: str) -> None:
+        try:
+            self.call(run_sync(self._execute), code)
+        except (RuntimeError, TimeoutError) as error:
+            last_words = (self._scratch / "log").read_text("utf-8", "replace").strip().rpartition("\n")[2]
+            raise RunError(f"The notebook's kernel does not answer: {error}. {last_words}".strip()) from None
 
     async def _execute(self, code: str) -> None:
         if self.client is None:
@@ -156,11 +165,13 @@ def borrowed_kernel(folder: Path, seed: int, epoch: int, *, reuse: bool) -> Iter
             kernel = Kernel()
             kernel.prepare(folder, seed, epoch)
         yield kernel
+        if keep := reuse and kernel.notebooks < _MAX_NOTEBOOKS:
+            kernel.leave()
     except BaseException:
         if kernel:
             kernel.close()
         raise
-    if reuse and kernel.notebooks < _MAX_NOTEBOOKS:
+    if keep:
         _set_aside(kernel)
     else:
         kernel.close()

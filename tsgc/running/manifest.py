@@ -9,11 +9,11 @@ from typing import Any, Literal, Self, get_args
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from tsgc.errors import InputError
-from tsgc.files import json_bytes, names_in, sha256, sha256_of, stays_inside
+from tsgc.files import is_litter, json_bytes, names_in, sha256, sha256_of, stays_inside
 from tsgc.running import environment
 
 MANIFEST = "manifest.json"
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 
 Format = Literal["html", "pdf", "docx"]
 FORMATS = get_args(Format)
@@ -69,6 +69,15 @@ class Manifest(BaseModel):
     def hashes(self) -> dict[str, str]:
         """Return the hash of each of the folder's own files."""
         return self.inputs | self.outputs
+
+    @property
+    def tsgc_version(self) -> str:
+        return self.environment.get("packages", {}).get("tsgc", "unknown")
+
+    @property
+    def source_hash(self) -> str:
+        """Return the hash of the source of the tsgc that made the run."""
+        return self.environment.get("code", {}).get(environment.SOURCE_HASH, "")
 
     def to_bytes(self) -> bytes:
         record = self.model_dump(mode="json")
@@ -150,4 +159,5 @@ def added_files(folder: Path, manifest: Manifest) -> list[str]:
     ours = {MANIFEST, *all_hashes(folder, manifest)}
     # Where a region's manifest is lost, its own files cannot be told from added ones.
     unknown = tuple(f"{sub}/" for sub in manifest.regions.values() if not manifest_if_any(folder / sub))
-    return [name for name in names_in(folder) if name not in ours and not name.startswith(unknown)]
+    others = (name for name in names_in(folder) if name not in ours and not is_litter(name))
+    return [name for name in others if not name.startswith(unknown)]

@@ -2,7 +2,9 @@
 
 import calendar
 import datetime
+import errno
 import logging
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -52,12 +54,14 @@ def run_notebook(folder: Path, *, seed: int, date: datetime.date, timeout: int, 
     """
     source = (folder / "inputs" / "notebook.ipynb").read_bytes()
     notebook = _parse(source)
-    installed = any(path.read_bytes() == source for path in NOTEBOOKS.glob("*.ipynb"))
+    installed = any(
+        path.read_bytes().splitlines() == source.splitlines() for path in NOTEBOOKS.glob("*.ipynb")
+    )
     epoch = calendar.timegm(date.timetuple())
     with borrowed_kernel(folder, seed, epoch, reuse=keep_warm and installed) as kernel:
         outcome = kernel.call(_execute, notebook, kernel, timeout)
     if isinstance(outcome, papermill.PapermillExecutionError):
-        raise _explain(outcome)
+        raise _explain(outcome, folder)
     (folder / "analysis.ipynb").write_bytes(_repeatable(outcome, folder).encode())
 
 
@@ -97,9 +101,11 @@ def _execute(notebook: Any, kernel: Kernel, timeout: int) -> Any:
         raise RunError("The notebook's kernel died. It may have been killed, or run out of memory.") from None
 
 
-def _explain(error: papermill.PapermillExecutionError) -> Exception:
+def _explain(error: papermill.PapermillExecutionError, folder: Path) -> Exception:
     if error.ename == "InputError":
         return InputError(error.evalue)
+    if error.ename == "OSError" and error.evalue.startswith(f"[Errno {errno.ENOSPC}]"):
+        return OSError(errno.ENOSPC, os.strerror(errno.ENOSPC), str(folder))
     first_line = error.source.strip().partition("\n")[0]
     return RunError(
         f"The notebook failed in the cell that starts `{first_line}`. {error.ename}: {error.evalue}"
