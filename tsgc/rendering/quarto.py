@@ -42,7 +42,8 @@ def _stage(job: Job) -> Path:
     stage = job.scratch / "quarto"
     if not stage.exists():
         stage.mkdir()
-        (stage / "_quarto.yml").write_text("project: {type: default}\n")  # or Quarto looks above for one
+        # Without a project file here, Quarto would use that of any folder above.
+        (stage / "_quarto.yml").write_text("project: {type: default}\n")
         for name in ("inputs", "figures", "tables"):
             if (job.folder / name).is_dir():
                 shutil.copytree(job.folder / name, stage / name)
