@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from tests.rendering.documents import AWKWARD, LINE_STARTS, squeezed
 from tsgc.markup import GUARD, attribute_text, booktabs, latex_text, markdown_text, yaml_text
-from tsgc.rendering.builtin import pandoc_path
+from tsgc.rendering.programs import find_pandoc
 
 texts = st.text(st.characters(min_codepoint=32, max_codepoint=126) | st.sampled_from("é中😷–“\n"), min_size=1)
 
@@ -26,7 +26,7 @@ def test_pandoc_reads_back_the_text_that_went_in(lines):
     for line in lines:
         document += f'\n{markdown_text(line)}\n\n![](x){{fig-alt="{attribute_text(line)}"}}\n'
     done = subprocess.run(
-        [pandoc_path(), "-t", "json"], input=document.encode(), capture_output=True, check=True
+        [find_pandoc().path, "-t", "json"], input=document.encode(), capture_output=True, check=True
     )
     tree = json.loads(done.stdout)
 

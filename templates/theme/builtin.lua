@@ -31,6 +31,37 @@ local function described(image)
   return image
 end
 
+-- Pandoc gives Typst no alt text, which PDF/UA asks of every picture and formula.
+
+local function typst_string(text) return '"' .. text:gsub("[\0-\31]", " "):gsub('[\\"]', "\\%0") .. '"' end
+
+local function with_alt_text(element, typst_function, alt)
+  return { raw("#[#set " .. typst_function .. "(alt: " .. typst_string(alt) .. ");"), element, raw("];") }
+end
+
+local function typst_picture(image)
+  local alt = stringify(image.caption)
+  if FORMAT == "typst" and alt ~= "" then return with_alt_text(image, "image", alt) end
+end
+
+-- TeX → words for a screen reader: \sigma^2_t is "sigma to the 2 sub t".
+local SPOKEN = {
+  { "\\[dt]?frac(%b{})(%b{})", " (%1) over (%2) " },
+  { "\\begin%b{}", " " }, { "\\end%b{}", " " }, { "\\left%f[%A]", " " }, { "\\right%f[%A]", " " },
+  { "\\math%a+", " " }, { "\\text%a*", " " }, { "\\operatorname", " " }, { "\\q?quad", " " }, { "\\[,;:!]", " " },
+  { "\\var(%a)", " %1" }, { "_", " sub " }, { "%^", " to the " }, { "[\\{}&%s]+", " " },
+}
+
+local function spoken(formula)
+  local words = formula.text
+  for _, rule in ipairs(SPOKEN) do words = words:gsub(rule[1], rule[2]) end
+  return words:match("^ ?(.-) ?$")
+end
+
+local function typst_formula(formula)
+  if FORMAT == "typst" then return with_alt_text(formula, "math.equation", spoken(formula)) end
+end
+
 -- Conditional content and callouts
 
 local function is_format(name)
@@ -123,7 +154,8 @@ local function equation(math, label)
   if FORMAT == "latex" then
     return { raw("\\begin{equation}\\label{" .. label .. "}" .. math.text .. "\\end{equation}") }
   elseif FORMAT == "typst" then
-    return { raw('#math.equation(block: true, numbering: "(1)", ['), math, raw("])<" .. label .. ">") }
+    local opening = '#math.equation(block: true, numbering: "(1)", alt: ' .. typst_string(spoken(math)) .. ", ["
+    return { raw(opening), math, raw("])<" .. label .. ">") }
   elseif HTML then
     return { pandoc.Span({ math, pandoc.Span(number) }, pandoc.Attr(label, { "equation" })) }
   end
@@ -234,4 +266,5 @@ return {
   { Pandoc = number_sections },
   { Cite = cross_references, Blocks = latex_layout },
   { Pandoc = finish },
+  { Image = typst_picture, Math = typst_formula },
 }

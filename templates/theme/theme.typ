@@ -1,12 +1,18 @@
 // The look of the PDF. Pandoc also reads this file as a template, so it holds no dollar sign.
 
-#let accent = rgb("#0B5C8A")
-#let ink = rgb("#1C2529")
 #let muted = rgb("#55626A")
 #let hairline = rgb("#D5DBDF")
-#let sans = ("DejaVu Sans", "Libertinus Serif")
-#let serif = ("Libertinus Serif", "DejaVu Sans")
-#let verdict-colours = (growing: rgb("#D55E00"), declining: rgb("#009E73"), unclear: accent, no-data: muted)
+#let blue-ink = rgb("#0B5C8A")
+// What a brand can change. `report` puts the brand's values into `look`.
+#let usual-look = (
+  accent: blue-ink,
+  heading: blue-ink,
+  link: blue-ink,
+  ink: rgb("#1C2529"),
+  sans: ("DejaVu Sans", "Libertinus Serif"),
+  serif: ("Libertinus Serif", "DejaVu Sans"),
+)
+#let look = state("look", usual-look)
 
 // Pandoc's output calls these, by one name or the other, for a horizontal rule.
 #let horizontalrule = line(length: 100%, stroke: 0.5pt + hairline)
@@ -20,14 +26,16 @@
   body,
 )
 
-#let verdict(kind, body) = panel(verdict-colours.at(kind), inset: 10pt, {
-  set text(font: sans, size: 11pt)
+#let verdict(kind, body) = context {
+  let colours = (growing: rgb("#D55E00"), declining: rgb("#009E73"), unclear: look.get().accent, no-data: muted)
+  set text(font: look.get().sans, size: 11pt)
   set par(justify: false, leading: 0.6em)
-  body
-})
+  panel(colours.at(kind), inset: 10pt, body)
+}
 
 // Quarto calls this with a title, a body and colours of its own; a warning's icon is orange or red.
-#let callout(title: none, body: [], icon_color: accent, ..rest) = {
+#let callout(title: none, body: [], icon_color: blue, ..rest) = context {
+  let (accent, sans, ..) = look.get()
   let (red, _, blue, _) = rgb(icon_color).components()
   panel(if red > blue { rgb("#E69F00") } else { accent }, {
     set text(size: 10pt)
@@ -42,25 +50,12 @@
   body
 }
 
-// Tables as wide as the page: the room that is left over goes between the columns.
-#let key-figures(body) = {
-  show table: it => if it.columns.len() < 2 or it.columns.first() != auto { it } else { layout(page => {
-    let slack = page.width - measure(it).width
-    if slack < 1pt { return it }
-    let (children, ..settings) = it.fields()
-    let last = it.columns.len() - 1
-    let inset(column, _) = (left: 6pt, right: 6pt + if column < last { slack / last } else { 0pt }, y: 5pt)
-    table(..settings, inset: inset, ..children)
-  }) }
-  body
-}
-
 // A short table stays on one page; a long one breaks, and repeats its header.
 #let whole-if-short(body) = layout(page => {
   block(breakable: measure(body, width: page.width).height > 7cm, width: 100%, body)
 })
 
-#let tables(body) = {
+#let tables((ink, sans, ..), body) = {
   set table(
     inset: (x: 6pt, y: 4pt),
     stroke: (_, row) => (top: if row > 1 { 0.3pt + hairline }),
@@ -78,7 +73,7 @@
   body
 }
 
-#let figures(body) = {
+#let figures((ink, sans, ..), body) = {
   let is-table = figure.where(kind: table).or(figure.where(kind: "quarto-float-tbl"))
   set figure(gap: 6pt)
   show figure: set block(above: 1.2em, below: 1.3em)
@@ -99,11 +94,11 @@
   body
 }
 
-#let headings(body) = {
-  show heading: set text(font: sans, size: 9pt, weight: "bold")
+#let headings(house, body) = {
+  show heading: set text(font: house.display, size: 9pt, weight: "bold")
   show heading: set par(justify: false)
   show heading: set block(above: 15pt, below: 8pt)
-  show heading.where(level: 1): set text(size: 13pt, fill: accent)
+  show heading.where(level: 1): set text(size: 13pt, fill: house.heading)
   show heading.where(level: 1): set block(above: 22pt, below: 10pt)
   show heading.where(level: 2): set text(size: 10.5pt)
   // Quarto refers to a section by its number, which a report's sections do not have.
@@ -115,16 +110,17 @@
   body
 }
 
-#let title-block(title, subtitle, credits, emblem, article) = block(
+#let title-block(house, title, subtitle, credits, emblem, article) = block(
   width: 100%,
   below: 12pt,
   inset: (bottom: 9pt),
-  stroke: (bottom: 1pt + accent),
+  stroke: (bottom: 1pt + house.accent),
   {
-    set text(font: sans)
+    set text(font: house.sans)
     set par(justify: false, leading: 0.5em, spacing: if article { 12pt } else { 8pt })
     let words = {
-      par(text(size: if article { 16pt } else { 18pt }, weight: "bold", fill: accent, title))
+      let size = if article { 16pt } else { 18pt }
+      par(text(font: house.display, size: size, weight: "bold", fill: house.heading, title))
       if subtitle != none { par(text(size: 10.5pt, subtitle)) }
       if credits != () {
         let separator = if article { linebreak() } else [ #h(2pt)·#h(2pt) ]
@@ -149,8 +145,15 @@
   abstract: none,
   keywords: (),
   article: false,
+  colours: (:),
+  base-font: (),
+  heading-font: (),
   body,
 ) = {
+  let sans = (base-font, usual-look.sans).flatten()
+  let serif = (base-font, usual-look.serif).flatten()
+  let house = usual-look + colours + (sans: sans, serif: serif, display: (heading-font, sans).flatten())
+  let ink = house.ink
   set document(title: title)
   set page(
     paper: "a4",
@@ -165,16 +168,18 @@
   set text(font: serif, size: 11pt, fill: ink, lang: "en", region: "GB", ligatures: false)
   set par(justify: article, leading: 0.58em, spacing: 1em)
   set list(indent: 2pt, spacing: 0.7em)
-  show link: set text(fill: accent)
+  show link: set text(fill: house.link)
   show raw: set text(size: 1.05em)
   show <refs>: set par(hanging-indent: 1.5em, justify: false)
-  show: tables
-  show: figures
-  show: headings
+  show: tables.with(house)
+  show: figures.with(house)
+  show: headings.with(house)
+  look.update(house)
 
   if title != none {
     let authors = if byline != () { text(fill: ink, byline.join[, ]) }
-    title-block(title, subtitle, (authors, ..institutes, dateline).filter(x => x != none), emblem, article)
+    let credits = (authors, ..institutes, dateline).filter(credit => credit != none)
+    title-block(house, title, subtitle, credits, emblem, article)
   }
   if abstract != none {
     pad(x: 1cm, y: 4pt, {

@@ -11,6 +11,15 @@ $endif$
 $if(subtitle)$
   subtitle: [$subtitle$],
 $endif$
+$if(house-colours)$
+  colours: ($for(house-colours/pairs)$$it.key$: rgb("$it.value$"),$endfor$),
+$endif$
+$if(house-fonts.typst-base)$
+  base-font: "$house-fonts.typst-base$",
+$endif$
+$if(house-fonts.typst-headings)$
+  heading-font: "$house-fonts.typst-headings$",
+$endif$
   byline: ($for(byline)$[$byline$],$endfor$),
   institutes: ($for(institutes)$[$institutes$],$endfor$),
 $if(dateline)$

@@ -6,12 +6,12 @@ import re
 import shutil
 import zipfile
 
-import jinja2
 import pypdf
 
-from tsgc import markup
 from tsgc.rendering import render
+from tsgc.rendering.document import environment
 from tsgc.resources import TEMPLATES
+from tsgc.spec.brand import read_brand
 
 AWKWARD = [
     "<script>alert(1)</script>",
@@ -111,22 +111,10 @@ def write(folder, template=REPORT, **context):
     (folder / "figures").mkdir(exist_ok=True)
     (folder / "figures/chart.svg").write_text(CHART)
     (folder / "inputs/logo.svg").write_text(LOGO)
-    environment = jinja2.Environment(
-        loader=jinja2.FileSystemLoader(theme),
-        comment_start_string="{##",
-        comment_end_string="##}",
-        trim_blocks=True,
-        lstrip_blocks=True,
-        undefined=jinja2.StrictUndefined,
-    )
-    environment.filters |= {
-        "md": markup.markdown_text,
-        "attr": markup.attribute_text,
-        "yaml": markup.yaml_text,
-    }
+    jinja = environment([theme], read_brand(folder / "inputs"))
     source = '{% from "front-matter.j2" import front_matter %}' + template.lstrip()
     qmd = folder / "report.qmd"
-    qmd.write_text(environment.from_string(source).render({"authors": AUTHORS} | context), encoding="utf-8")
+    qmd.write_text(jinja.from_string(source).render({"authors": AUTHORS} | context), encoding="utf-8")
     return qmd
 
 

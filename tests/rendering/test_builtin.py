@@ -11,7 +11,7 @@ import pytest
 from tests.rendering.documents import pages, rendered, text_of, write
 from tsgc.errors import InputError, RunError
 from tsgc.rendering import engine_versions
-from tsgc.rendering.job import Job
+from tsgc.rendering.job import RenderJob
 
 
 @pytest.fixture(scope="module")
@@ -193,7 +193,7 @@ def test_a_link_is_not_taken_for_a_picture(tmp_path):
 )
 def test_a_picture_is_found_whatever_its_caption(tmp_path, caption):
     qmd = write(tmp_path, f"![{caption}](figures/chart.svg) costs $6")
-    assert Job(qmd, tmp_path, datetime.date(2021, 6, 25), tmp_path).pictures == ["figures/chart.svg"]
+    assert RenderJob(qmd, tmp_path, datetime.date(2021, 6, 25), tmp_path).pictures == ["figures/chart.svg"]
 
 
 def test_one_failing_format_writes_none(tmp_path):

@@ -95,8 +95,9 @@ def test_other_scripts_use_a_system_font_or_give_a_warning(tmp_path, text):
 
 
 def test_a_character_in_no_font_gives_a_warning(tmp_path):
-    (warning,) = rendered(titled(tmp_path, "x \U0010fffd"), "pdf")
-    assert "U+10FFFD" in warning
+    boxes, standard = rendered(titled(tmp_path, "x \U0010fffd"), "pdf")
+    assert "U+10FFFD" in boxes
+    assert "does not meet PDF/A" in standard
 
 
 def test_pdflatex_prints_the_code_of_what_it_lacks(tmp_path, program):

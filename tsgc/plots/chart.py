@@ -3,12 +3,15 @@
 import io
 import warnings
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
-from tsgc.plots.style import themed
+from tsgc.plots.style import branded_font, recoloured, themed
+
+if TYPE_CHECKING:
+    from tsgc.spec.brand import Brand
 
 
 class Chart(Figure):
@@ -35,15 +38,16 @@ def _close(figure: Figure, **_: Any) -> None:
     plt.close(figure)
 
 
-def svg(figure: Figure) -> tuple[bytes, bool]:
+def svg(figure: Figure, brand: "Brand | None" = None) -> tuple[bytes, bool]:
     """Return a figure as SVG, the same bytes each time, and whether its font had every character."""
-    if isinstance(figure, Chart) and figure.saved and not figure.stale:
+    if isinstance(figure, Chart) and figure.saved and not figure.stale and not brand:
         return figure.saved
     buffer = io.BytesIO()
-    with themed(), warnings.catch_warnings(record=True) as caught:
+    with themed(), branded_font(figure, brand), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
-    saved = buffer.getvalue(), not any("missing from font" in str(warning.message) for warning in caught)
-    if isinstance(figure, Chart):
+    complete = not any("missing from font" in str(warning.message) for warning in caught)
+    saved = recoloured(buffer.getvalue(), brand), complete
+    if isinstance(figure, Chart) and not brand:
         figure.saved, figure.stale = saved, False
     return saved

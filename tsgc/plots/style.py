@@ -1,11 +1,19 @@
 """Colour-blind-safe colours, each with a line style that survives grey print, and matplotlib's settings."""
 
+import dataclasses
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import matplotlib as mpl
+from matplotlib import font_manager
+from matplotlib.figure import Figure
+from matplotlib.text import Text
+
+if TYPE_CHECKING:
+    from tsgc.spec.brand import Brand
 
 # Okabe and Ito's palette.
 BLUE, VERMILION, GREEN, PURPLE, ORANGE = "#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00"
@@ -47,3 +55,40 @@ def themed() -> Iterator[None]:
     """Apply the theme to what is drawn inside. It also works as a decorator."""
     with mpl.rc_context(_settings()):
         yield
+
+
+@contextmanager
+def branded_font(figure: Figure, brand: "Brand | None") -> Iterator[None]:
+    """Set a figure's text in the brand's font while it is saved, if the brand or the machine has it."""
+    manager = font_manager.fontManager
+    installed, family = manager.ttflist, brand and brand.base_font
+    files = [brand.folder / name for name in brand.fonts if brand.fonts[name] == family] if brand else []
+    if not family or not (files or any(font.name == family for font in installed)):
+        yield
+        return
+    families = {text: text.get_fontfamily() for text in figure.findobj(Text)}
+    if files:
+        # matplotlib remembers where it found a name, and these files last only as long as their run.
+        family = f"{family} in {files[0].parent}"
+        entries = (font_manager.ttfFontProperty(font_manager.get_font(path)) for path in files)
+        manager.ttflist = [*(dataclasses.replace(entry, name=family) for entry in entries), *installed]
+    try:
+        for text, usual in families.items():
+            text.set_fontfamily([family, *usual])
+        yield
+    finally:
+        manager.ttflist = installed
+        for text, usual in families.items():
+            text.set_fontfamily(usual)
+
+
+def recoloured(svg: bytes, brand: "Brand | None") -> bytes:
+    """Put the brand's colours in place of the theme's blue and ink. The others carry a meaning."""
+    if brand is None:
+        return svg
+    colours = {BLUE.lower().encode(): brand.primary, INK.lower().encode(): brand.foreground}
+    return re.sub(
+        rb"(?:(?<=fill: )|(?<=stroke: ))#[0-9a-f]{6}",
+        lambda found: (colours.get(found[0]) or found[0].decode()).encode(),
+        svg,
+    )

@@ -11,7 +11,8 @@ from tsgc.errors import InputError, did_you_mean
 from tsgc.files import Files, read_files
 from tsgc.rendering import builtin, latex, quarto
 from tsgc.rendering.builtin import parse
-from tsgc.rendering.job import Job
+from tsgc.rendering.job import RenderJob
+from tsgc.rendering.programs import find_pandoc
 from tsgc.rendering.zips import zipped
 
 __all__ = ["engine_versions", "latex_bundle", "parse", "render", "resolve_engine"]
@@ -42,17 +43,17 @@ def render(
         writers["pdf"] = latex.pdf
     wanted = {_one_of(name, list(writers), "format") for name in formats}
     with TemporaryDirectory(prefix="tsgc-render-") as scratch:
-        job = Job(qmd.absolute(), theme.absolute(), date, Path(scratch))
+        job = RenderJob(qmd.absolute(), theme.absolute(), date, Path(scratch))
         outputs = {name: write(job) for name, write in writers.items() if name in wanted}
     for name, content in outputs.items():
         qmd.with_suffix(f".{name}").write_bytes(content)
-    return list(dict.fromkeys(job.warnings))
+    return list(dict.fromkeys(job.brand.warnings + job.warnings))
 
 
 def latex_bundle(qmd: Path, extra: Files, *, theme: Path, date: datetime.date) -> tuple[bytes, list[str]]:
     """Return a zip of the document's .tex file, its figures and `extra`, and the warnings."""
     with TemporaryDirectory(prefix="tsgc-render-") as scratch:
-        job = Job(qmd.absolute(), theme.absolute(), date, Path(scratch))
+        job = RenderJob(qmd.absolute(), theme.absolute(), date, Path(scratch))
         return zipped(read_files(latex.write_source(job).parent) | extra), job.warnings
 
 
@@ -72,7 +73,7 @@ def engine_versions(engine: str, pdf_engine: str = "typst") -> dict[str, str]:
     by_quarto = resolve_engine(engine) == "quarto"
     versions = {"quarto": quarto.version()} if by_quarto else {}
     if not by_quarto or pdf_engine == "latex":
-        versions |= {"pandoc": builtin.pandoc_version(), "typst": version("typst")}
+        versions |= {"pandoc": find_pandoc().version, "typst": version("typst")}
     if pdf_engine == "latex":
         versions["pdflatex"] = latex.version()
     return versions

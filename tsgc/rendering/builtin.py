@@ -3,55 +3,67 @@
 import json
 import os
 import re
-from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
 from tsgc.errors import RunError
 from tsgc.rendering import fonts, pictures, word
-from tsgc.rendering.job import Job, first_line, run
+from tsgc.rendering.job import RenderJob
+from tsgc.rendering.programs import find_pandoc, run
 
 # By default Pandoc lets 64 MB of garbage pile up, and touching that memory costs more than it saves.
 _LEAN = ["+RTS", "-H8m", "-A8m", "-RTS"]
+# Typst refuses to write a PDF that breaks a standard. A report is worth more than its label, so step down.
+_PDF_STANDARDS: dict[str, list[Any]] = {
+    "PDF/UA-1, the standard for screen readers": ["a-2a", "ua-1"],
+    "PDF/A, the standard for archives": ["a-2b"],
+    "PDF": [],
+}
 
 
-def html(job: Job) -> bytes:
+def html(job: RenderJob) -> bytes:
     """Return one page that holds its own styles and figures."""
     options = ["--embed-resources", "--mathml", "--toc", "--toc-depth=3"]
     return convert(job, job.text, "--to=html5", f"--template={job.theme / 'page.html'}", *options)
 
 
-def pdf(job: Job) -> bytes:
-    """Return the PDF that Typst sets."""
+def pdf(job: RenderJob) -> bytes:
+    """Return the PDF that Typst sets, to the strictest standard that the document meets."""
     import typst
 
     source = convert(job, job.text, "--to=typst-smart-citations", f"--template={job.theme / 'page.typ'}")
     typefaces = fonts.for_text(job, source.decode() + job.lettering(*job.pictures))
-    try:
-        content = typst.Compiler(source, root=job.folder, font_paths=typefaces).compile(
-            timestamp=job.timestamp
-        )
-    except typst.TypstError as error:
-        for path in job.pictures:
-            pictures.drawn(job, path, "pdf")  # names a broken one, which is the user's to mend
-        raise RunError(f"Typst could not set {job.qmd.name}: {error.diagnostic or error.message}") from error
-    assert isinstance(content, bytes)
-    return content
+    shortfall = None
+    for name, standards in _PDF_STANDARDS.items():
+        compiler = typst.Compiler(source, root=job.folder, font_paths=typefaces)
+        try:
+            content = compiler.compile(timestamp=job.timestamp, pdf_standards=standards)
+        except typst.TypstError as error:
+            failure, reason = error, re.sub(r"^PDF/.*? error: ", "", error.message)
+            shortfall = f"The PDF does not meet {name}: {reason}."
+            continue
+        assert isinstance(content, bytes)
+        job.warnings += [shortfall] if shortfall else []
+        return content
+    for path in job.pictures:
+        pictures.drawn(job, path, "pdf")  # names a broken one, which is the user's to mend
+    raise RunError(
+        f"Typst could not set {job.qmd.name}: {failure.diagnostic or failure.message}"
+    ) from failure
 
 
-def docx(job: Job) -> bytes:
+def docx(job: RenderJob) -> bytes:
     """Return the Word document."""
     text = pictures.converted(job, "png", job.scratch)
-    styles = word.reference_document(job, pandoc_path())
+    styles = word.reference_document(job)
     return word.tidied(convert(job, text, "--to=docx", "--output=-", f"--reference-doc={styles}"))
 
 
-def convert(job: Job, text: str, *options: str) -> bytes:
+def convert(job: RenderJob, text: str, *options: str) -> bytes:
     """Pass Markdown through Pandoc and the theme's filters."""
     _ = job.pictures  # a missing one is an error in every format
     command: list[str | Path] = [
-        pandoc_path(),
+        find_pandoc().path,
         *_LEAN,
         "--from=markdown",
         "--wrap=none",
@@ -71,19 +83,6 @@ def convert(job: Job, text: str, *options: str) -> bytes:
 
 def parse(text: str, language: str) -> dict[str, Any]:
     """Return Pandoc's syntax tree of some text. Pandoc opens no file on the way."""
-    return json.loads(run([pandoc_path(), "--sandbox", f"--from={language}", "--to=json"], stdin=text).stdout)
-
-
-@cache
-def pandoc_path() -> Path:
-    """Return the wheel's own Pandoc; pypandoc would prefer any newer one on the machine."""
-    package = find_spec("pypandoc")
-    found = sorted(Path(package.origin).parent.glob("files/pandoc*")) if package and package.origin else []
-    if not found:
-        raise RunError("Pandoc is missing. Run `pip install --force-reinstall pypandoc-binary`.")
-    return found[0]
-
-
-@cache
-def pandoc_version() -> str:
-    return first_line([pandoc_path(), "--version"]).split()[-1]
+    return json.loads(
+        run([find_pandoc().path, "--sandbox", f"--from={language}", "--to=json"], stdin=text).stdout
+    )

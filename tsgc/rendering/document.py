@@ -12,13 +12,15 @@ from jinja2.sandbox import SandboxedEnvironment
 
 from tsgc import __version__, markup
 from tsgc.errors import InputError
+from tsgc.rendering.look import look
 from tsgc.spec import parse_spec
+from tsgc.spec.brand import Brand, read_brand
 from tsgc.wording import numbers, sentences
 
 ENTRY = "report.qmd.j2"
 
 
-def environment(folders: Iterable[Path]) -> SandboxedEnvironment:
+def environment(folders: Iterable[Path], brand: Brand | None = None) -> SandboxedEnvironment:
     """Return an environment for the templates in these folders. Its comments are `{## … ##}`."""
     jinja = SandboxedEnvironment(
         loader=FileSystemLoader(list(folders)),
@@ -29,6 +31,7 @@ def environment(folders: Iterable[Path]) -> SandboxedEnvironment:
         lstrip_blocks=True,
         keep_trailing_newline=True,
     )
+    jinja.globals["look"] = look(brand)
     jinja.filters |= {
         name: function
         for module in (numbers, sentences)
@@ -56,7 +59,7 @@ def write_qmd(folder: Path) -> Path:
 
         context |= paper_context(folder, spec, results)
     try:
-        text = environment([inputs / "templates"]).get_template(ENTRY).render(context)
+        text = environment([inputs / "templates"], read_brand(inputs)).get_template(ENTRY).render(context)
     except (TemplateError, TypeError, ValueError, ArithmeticError) as error:
         if spec.template in ("report", "paper"):
             raise

@@ -12,17 +12,22 @@ from typing import TYPE_CHECKING
 from unicodedata import category
 
 from tsgc.markup import code_point
-from tsgc.rendering.job import Job
+from tsgc.rendering.job import RenderJob
+from tsgc.spec.brand import BRAND_FILE
 
 if TYPE_CHECKING:
     import typst
 
+_BUNDLED = ("DejaVu Sans", "Libertinus Serif")
 # Known to be in DejaVu Sans, so that most documents need no font to be read.
 _USUAL = frozenset(map(chr, [*range(0x250), *range(0x3B1, 0x3CA), *range(0x2000, 0x2065)])).union("−≤≥≈→")
 
 
-def bundled_folder(job: Job) -> Path:
-    """Return a folder with DejaVu Sans alone; beside it matplotlib has a font that claims every character."""
+def bundled_folder(job: RenderJob) -> Path:
+    """Return a folder with DejaVu Sans and the brand's fonts.
+
+    matplotlib's own folder will not do, since it has a font that claims every character.
+    """
     folder = job.scratch / "fonts"
     if not folder.exists():
         package = find_spec("matplotlib")  # importing it is slow
@@ -30,17 +35,28 @@ def bundled_folder(job: Job) -> Path:
         folder.mkdir()
         for face in ("", "-Bold", "-Oblique", "-BoldOblique"):
             shutil.copy(Path(package.origin).parent / f"mpl-data/fonts/ttf/DejaVuSans{face}.ttf", folder)
+        for name in job.brand.fonts:
+            shutil.copy(job.brand.folder / name, folder)
     return folder
 
 
-def for_text(job: Job, text: str) -> "typst.Fonts":
+def for_text(job: RenderJob, text: str) -> "typst.Fonts":
     """Return the fonts for the text, and warn of characters that they lack."""
     import typst
 
     folder = bundled_folder(job)
     unusual = {character for character in set(text) - _USUAL if category(character) != "Cf"}
     beyond_bundled = _lacking(unusual, [(str(folder / "DejaVuSans.ttf"), 0)])
-    fonts = typst.Fonts(include_system_fonts=bool(beyond_bundled), font_paths=[folder])
+    named = {job.brand.base_font or _BUNDLED[0], job.brand.heading_font or _BUNDLED[0]}
+    without_files = sorted(named - {*_BUNDLED, *job.brand.fonts.values()})
+    fonts = typst.Fonts(include_system_fonts=bool(beyond_bundled or without_files), font_paths=[folder])
+    installed = {font.family.casefold() for font in fonts.fonts()}
+    job.warnings += [
+        f"{BRAND_FILE}: the font {family} is not on this machine, and fonts are never downloaded, so the "
+        "usual font stands in. List its files under typography.fonts, with `source: file`."
+        for family in without_files
+        if family.casefold() not in installed
+    ]
     regular_first = sorted(fonts.fonts(), key=lambda font: (font.style != "normal", abs(font.weight - 400)))
     faces = [(font.path, font.index) for font in regular_first if font.path and "Resort" not in font.family]
     if missing := _lacking(beyond_bundled, faces):

@@ -1,19 +1,16 @@
-"""What every writer needs: the document, its pictures, a scratch folder and a way to run programs."""
+"""What every writer needs: the document, its pictures, its brand and a scratch folder."""
 
 import calendar
 import datetime
-import os
 import re
-import subprocess
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from tsgc.errors import InputError, RunError
+from tsgc.errors import InputError
 from tsgc.files import stays_inside
+from tsgc.spec.brand import Brand, read_brand
 
-_TIMEOUT = 600
 # A caption may hold escapes, maths, code, and the brackets of a citation or a link.
 _WORDS = r"(?>\\.|\$[^\s$][^$\n]*(?<!\s)\$|`[^`\n]*`|[^\[\]])"
 _CAPTION = rf"(?:{_WORDS}|\[{_WORDS}*\])*+"
@@ -27,7 +24,7 @@ _SIGNATURES = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".jpeg": b"\xff\xd8", ".
 
 
 @dataclass
-class Job:
+class RenderJob:
     """One document on its way to one or more formats."""
 
     qmd: Path
@@ -43,6 +40,10 @@ class Job:
     @cached_property
     def text(self) -> str:
         return self.qmd.read_text(encoding="utf-8")
+
+    @cached_property
+    def brand(self) -> Brand:
+        return read_brand(self.folder / "inputs") or Brand()
 
     @cached_property
     def pictures(self) -> list[str]:
@@ -76,34 +77,3 @@ class Job:
 def _is_as_named(picture: Path) -> bool:
     content, signature = picture.read_bytes(), _SIGNATURES.get(picture.suffix.lower())
     return content.startswith(signature) if signature else b"svg" in content
-
-
-def run(
-    command: Sequence[str | Path],
-    *,
-    cwd: Path | None = None,
-    stdin: str = "",
-    environment: Mapping[str, str] | None = None,
-) -> subprocess.CompletedProcess[bytes]:
-    """Run a program without a shell. Its failure is a RunError that ends with its last words."""
-    name = Path(command[0]).stem
-    try:
-        done = subprocess.run(
-            command,
-            cwd=cwd,
-            input=stdin.encode(),
-            env={**os.environ, **(environment or {})},
-            capture_output=True,
-            timeout=_TIMEOUT,
-        )
-    except (OSError, subprocess.TimeoutExpired) as error:
-        raise RunError(f"{name} could not be run: {error}") from error
-    if done.returncode:
-        said = (done.stdout + done.stderr).decode(errors="replace").strip().splitlines()
-        raise RunError("\n".join([f"{name} failed with status {done.returncode}:", *said[-15:]]))
-    return done
-
-
-def first_line(command: Sequence[str | Path]) -> str:
-    """Return the first line that a program prints, such as its version."""
-    return run(command).stdout.decode(errors="replace").strip().partition("\n")[0].strip()

@@ -6,7 +6,8 @@ from pathlib import Path
 from tsgc.errors import InputError
 from tsgc.markup import code_point, latex_character
 from tsgc.rendering import builtin, fonts, pictures
-from tsgc.rendering.job import Job, first_line, run
+from tsgc.rendering.job import RenderJob
+from tsgc.rendering.programs import first_line, run
 
 _BEGIN = "\\begin{document}"
 # Letters that LaTeX has under the template's T1 encoding only.
@@ -14,7 +15,7 @@ _T1_LETTERS = set("«»‹›„‚ÐÞðþĄąĐđĘęĮįŊŋŲų")
 _MAX_PASSES = 4
 
 
-def write_source(job: Job) -> Path:
+def write_source(job: RenderJob) -> Path:
     """Write a .tex file and its figures to a folder of their own, and return that file."""
     target = job.scratch / "latex"
     text = pictures.converted(job, "pdf", target)
@@ -24,7 +25,7 @@ def write_source(job: Job) -> Path:
     return tex
 
 
-def pdf(job: Job) -> bytes:
+def pdf(job: RenderJob) -> bytes:
     """Return the PDF that pdflatex sets. It may run no program, and open no file outside its folder."""
     command = [_pdflatex(), "-interaction=nonstopmode", "-halt-on-error", "-no-shell-escape"]
     tex = write_source(job)
@@ -48,7 +49,7 @@ def _pdflatex() -> str:
     )
 
 
-def _declarations(job: Job, source: str) -> str:
+def _declarations(job: RenderJob, source: str) -> str:
     """Tell pdflatex what to print for each character that would otherwise stop it."""
     unknown = {c: latex_character(c) for c in sorted(set(source) - _T1_LETTERS) if not c.isascii()}
     if missing := {c for c, stand_in in unknown.items() if code_point(c) in stand_in}:

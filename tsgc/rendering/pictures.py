@@ -10,13 +10,13 @@ from typing import Literal
 
 from tsgc.errors import InputError
 from tsgc.rendering import fonts
-from tsgc.rendering.job import PICTURE, Job
+from tsgc.rendering.job import PICTURE, RenderJob
 
 _PIXELS_PER_INCH = 200
 _PNG_HEADER = 33
 
 
-def converted(job: Job, suffix: Literal["png", "pdf"], target: Path) -> str:
+def converted(job: RenderJob, suffix: Literal["png", "pdf"], target: Path) -> str:
     """Write every picture to `target`/figures, and return the document's text with those paths."""
     (target / "figures").mkdir(parents=True, exist_ok=True)
     renamed: dict[str, str] = {}
@@ -32,7 +32,7 @@ def converted(job: Job, suffix: Literal["png", "pdf"], target: Path) -> str:
     return PICTURE.sub(lambda found: found["opening"] + renamed[found["path"]], job.text)
 
 
-def drawn(job: Job, path: str, suffix: Literal["png", "pdf"]) -> bytes:
+def drawn(job: RenderJob, path: str, suffix: Literal["png", "pdf"]) -> bytes:
     """Return a picture at its own size, drawn by Typst."""
     import typst
 

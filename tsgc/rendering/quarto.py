@@ -11,22 +11,32 @@ from pathlib import Path
 
 from tsgc.errors import RunError
 from tsgc.markup import GUARD
-from tsgc.rendering import builtin, fonts, pictures, word
-from tsgc.rendering.job import Job, first_line, run
+from tsgc.rendering import fonts, pictures, word
+from tsgc.rendering.job import RenderJob
+from tsgc.rendering.programs import first_line, run
+
+_PDF_STANDARD = "    pdf-standard: a-2b\n"  # as the front matter has it
 
 
-def html(job: Job) -> bytes:
+def html(job: RenderJob) -> bytes:
     return _render(job, job.text, "html", ".html", "--embed-resources").replace(GUARD.encode(), b"")
 
 
-def pdf(job: Job) -> bytes:
-    fonts.for_text(job, job.text + job.lettering(*job.pictures))  # for its warning: Quarto gives none
-    return _render(job, job.text, "typst", ".pdf")
+def pdf(job: RenderJob) -> bytes:
+    text, lettering = job.text, job.text + job.lettering(*job.pictures)
+    fonts.for_text(job, lettering)  # for its warnings: Quarto gives none
+    try:
+        return _render(job, text, "typst", ".pdf")
+    except RunError as error:
+        if "PDF/A" not in str(error) or _PDF_STANDARD not in text:
+            raise
+    job.warnings.append("The PDF does not meet PDF/A, the standard for archives.")
+    return _render(job, text.replace(_PDF_STANDARD, "", 1), "typst", ".pdf")
 
 
-def docx(job: Job) -> bytes:
+def docx(job: RenderJob) -> bytes:
     text = pictures.converted(job, "png", _stage(job))
-    styles = word.reference_document(job, builtin.pandoc_path())
+    styles = word.reference_document(job)
     return word.tidied(_render(job, text, "docx", ".docx", "--reference-doc", str(styles)))
 
 
@@ -38,7 +48,7 @@ def _quarto() -> str:
     return shutil.which("quarto") or "quarto"
 
 
-def _stage(job: Job) -> Path:
+def _stage(job: RenderJob) -> Path:
     stage = job.scratch / "quarto"
     if not stage.exists():
         stage.mkdir()
@@ -53,7 +63,7 @@ def _stage(job: Job) -> Path:
     return stage
 
 
-def _render(job: Job, text: str, to: str, suffix: str, *options: str) -> bytes:
+def _render(job: RenderJob, text: str, to: str, suffix: str, *options: str) -> bytes:
     qmd = _stage(job) / job.qmd.name
     qmd.write_bytes(text.encode())
     font_folders = filter(None, [str(fonts.bundled_folder(job)), os.environ.get("TYPST_FONT_PATHS")])

@@ -4,7 +4,9 @@ import re
 from pathlib import Path
 
 from tsgc.markup import GUARD
-from tsgc.rendering.job import Job, run
+from tsgc.rendering.job import RenderJob
+from tsgc.rendering.look import branded_word_styles
+from tsgc.rendering.programs import find_pandoc, run
 from tsgc.rendering.zips import unzipped, zipped
 
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
@@ -18,10 +20,10 @@ _PAGE = (
 )
 
 
-def reference_document(job: Job, pandoc: Path) -> Path:
+def reference_document(job: RenderJob) -> Path:
     """Write Pandoc's reference document with the theme's styles, an A4 page and page numbers."""
-    parts = unzipped(run([pandoc, "--print-default-data-file=reference.docx"]).stdout)
-    parts["word/styles.xml"] = (job.theme / "word-styles.xml").read_bytes()
+    parts = unzipped(run([find_pandoc().path, "--print-default-data-file=reference.docx"]).stdout)
+    parts["word/styles.xml"] = branded_word_styles((job.theme / "word-styles.xml").read_bytes(), job.brand)
     parts["word/footer1.xml"] = (job.theme / "word-footer.xml").read_bytes()
     edits = {
         "word/document.xml": (r"<w:sectPr.*</w:sectPr>|<w:sectPr ?/>", _PAGE),
