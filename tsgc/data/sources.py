@@ -31,7 +31,7 @@ def locate(file: str | Path, *, beside: Path, url: str | None = None, sha256: st
         places = [folder / os.path.expanduser(file) for folder in folders]  # noqa: PTH111 (never raises)
     name = _safe_name(urlsplit(str(file)).path if is_url(file) else str(file))
     for place in places:
-        if os.path.isfile(place):  # noqa: PTH113 (never raises)
+        if os.path.exists(place) and str(file):  # noqa: PTH110 (never raises)
             if sha256:
                 _check_hash(str(place), file_hash(place), sha256)
             return place
@@ -52,8 +52,18 @@ def is_url(file: str | Path) -> bool:
     return str(file).lower().startswith(("http://", "https://"))
 
 
+def files_in(folder: Path) -> list[Path]:
+    """Return a folder's files in order, without hidden ones and the locks of open spreadsheets."""
+    return sorted(
+        path for path in folder.iterdir() if path.is_file() and not path.name.startswith((".", "~$"))
+    )
+
+
 def file_hash(path: Path) -> str:
-    """Return a file's SHA-256 in hexadecimal."""
+    """Return a file's SHA-256 in hexadecimal. That of a folder covers its files' names and contents."""
+    if path.is_dir():
+        listing = "".join(f"{file_hash(file)}  {file.name}\n" for file in files_in(path))
+        return hashlib.sha256(listing.encode(errors="surrogateescape")).hexdigest()
     with path.open("rb") as stream:
         return hashlib.file_digest(stream, "sha256").hexdigest()
 

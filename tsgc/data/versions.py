@@ -49,17 +49,17 @@ def from_grid(grid: pd.DataFrame) -> pd.DataFrame:
     """Return the reports of a table with a row for each date, and a column for each version in order."""
     held = grid.astype(float).ffill(axis="columns").to_numpy()
     listed = ~np.isnan(held)
-    changes = np.diff(np.nan_to_num(held), prepend=0).round(_DECIMALS)
-    kept = (changes != 0) | np.diff(listed, prepend=False)
-    # A version that changed nothing still has a row, which tells it from one that never came.
-    newest = len(held) - 1 - listed[::-1].argmax(axis=0)
-    kept[newest, np.arange(len(newest))] |= listed.any(axis=0)
-    dates, versions = np.nonzero(kept)
-    return reports_table(grid.index[dates], grid.columns[versions], changes[kept])
+    changes = np.diff(np.nan_to_num(held), prepend=0)
+    dates, versions = np.nonzero(listed)
+    return reports_table(grid.index[dates], grid.columns[versions], changes[listed])
 
 
 def reports_table(dates: Any, report_dates: Any, counts: Any) -> pd.DataFrame:
-    """Add up changes into a table of reports, in order of date and then of report date."""
+    """Add up changes into a table of reports, in order of date and then of report date.
+
+    Of the changes that are 0, it keeps each date's first, and one for each report date: that tells a
+    version which changed nothing from one that never came.
+    """
     table = pd.DataFrame(
         {
             "date": pd.DatetimeIndex(dates).as_unit("us"),
@@ -67,4 +67,8 @@ def reports_table(dates: Any, report_dates: Any, counts: Any) -> pd.DataFrame:
             "count": np.asarray(counts, float),
         }
     )
-    return table.groupby(["date", "report_date"], as_index=False)["count"].sum().round({"count": _DECIMALS})
+    table = table.groupby(["date", "report_date"], as_index=False)["count"].sum().round({"count": _DECIMALS})
+    telling = (
+        (table["count"] != 0) | ~table["date"].duplicated() | ~table["report_date"].duplicated(keep="last")
+    )
+    return table[telling].reset_index(drop=True)

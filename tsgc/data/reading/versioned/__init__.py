@@ -1,0 +1,179 @@
+"""Files that say when their counts became known: line lists, reporting triangles and snapshots.
+
+Each is reduced to the rows that hold the latest counts, which are then read as any other file's are.
+"""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from tsgc.data.options import ReadOptions, as_list, option
+from tsgc.data.reading.formats import load_table
+from tsgc.data.reading.rows import Rows, select_rows
+from tsgc.data.reading.rows import _as_day as as_day
+from tsgc.data.reading.value_columns import is_measure, value_columns
+from tsgc.data.reading.versioned import changes, names, snapshots
+from tsgc.data.reading.versioned.folders import load_folder
+from tsgc.data.reading.versioned.history import ReportHistory
+from tsgc.data.reading.versioned.layouts import Layout, possible_layouts
+from tsgc.data.reading.versioned.ledger import Ledger, groups, take_rows
+from tsgc.data.reading.versioned.meaning import Meaning, find_meaning
+from tsgc.data.reading.versioned.stamps import Stamps, read_stamps
+from tsgc.errors import InputError
+
+# Two exports that overlap repeat at most this share of their rows.
+_MOST_REPEATS = 0.5
+
+
+class LatestRows(NamedTuple):
+    """The rows to read, the options with what was inferred about versions, and the rows' history if any."""
+
+    rows: Rows
+    options: ReadOptions
+    history: ReportHistory | None
+
+
+def latest_rows(path: Path, options: ReadOptions, as_of: Any = None) -> LatestRows:
+    """Select the rows of a file or a folder that hold the counts as they were known on the day `as_of`."""
+    last = as_day(as_of)
+    table = load_folder(path, options, last) if path.is_dir() else load_table(path, options)
+    for layout in possible_layouts(table, options, last):
+        if latest := _read(layout, last):
+            return latest
+    return LatestRows(select_rows(table, options, as_of), options, None)
+
+
+def _read(layout: Layout, last: np.datetime64 | None) -> LatestRows | None:
+    """Return the latest rows, or None if the layout was a guess that the rows do not bear out."""
+    table = replace(layout.table, remarks=list(layout.table.remarks), settled=dict(layout.table.settled))
+    rows = select_rows(table, layout.options, last)
+    try:
+        stamps = read_stamps(rows, layout)
+    except InputError:
+        if layout.is_guess:
+            return None
+        raise
+    rows = _without_stamps(rows, layout)
+    options = _with_counts(rows, layout)
+    ledger = Ledger.of(rows, stamps, value_columns(rows, options), options)
+    if not (meaning := find_meaning(ledger, replace(layout, options=options))):
+        return None
+    if not options.value and (meaning == "changes" or ledger.repeats.mean() > _MOST_REPEATS):
+        _refuse_amounts_of_cases(ledger)
+    rows.table.remarks.append(_described(layout, meaning, ledger.is_line_list))
+    options = _settled(options, layout, meaning, ledger)
+    if layout.delay_unit is not None or "*" in layout.key:
+        ledger = _without_padding(ledger)
+    newest = _newest(ledger.stamps, last, layout)
+    if meaning == "snapshots":
+        return _from_snapshots(ledger, options, last, newest)
+    return _from_changes(ledger, options, last, newest)
+
+
+def _from_snapshots(
+    ledger: Ledger, options: ReadOptions, last: np.datetime64 | None, newest: np.datetime64
+) -> LatestRows:
+    ledger, notes = snapshots.repair_snapshots(ledger, last)
+    _require_rows(ledger, newest)
+    ledger = snapshots.without_passing_blanks(ledger)
+    replaced, absences = snapshots.replacements(ledger)
+    latest = np.flatnonzero(np.isnat(replaced))
+    rows = take_rows(ledger.rows, latest)
+    rows.file_days = np.unique(rows.days[~np.isnat(rows.days)])
+    return LatestRows(
+        rows, options, ReportHistory(ledger, replaced, latest, options, notes + absences, newest)
+    )
+
+
+def _from_changes(
+    ledger: Ledger, options: ReadOptions, last: np.datetime64 | None, newest: np.datetime64
+) -> LatestRows:
+    ledger, notes = changes.repair_changes(ledger, last)
+    _require_rows(ledger, newest)
+    rows, latest = changes.added_up(ledger, options.decimal)
+    rows.file_days = changes.days_covered(ledger, rows.file_days, newest)
+    never = np.full(len(ledger), snapshots.NEVER)
+    return LatestRows(rows, options, ReportHistory(ledger, never, latest, options, notes, newest))
+
+
+def _without_stamps(rows: Rows, layout: Layout) -> Rows:
+    """Drop the columns that differ from report to report, as they label no part and hold no count."""
+    options, table = layout.options, rows.table
+    named = [*as_list(options.value), *as_list(options.by), *options.where]
+    kept = {*rows.date_columns, *(table.column(name, "value") for name in named)}
+    others = [name for name in table.cells if name not in kept and name != layout.stamp]
+    timing = [name for name in others if names.DELAY.make_up(name)] + names.date_columns(table, others)
+    dropped = [name for name in dict.fromkeys([layout.stamp, *timing]) if name not in kept]
+    return replace(rows, table=replace(table, cells=table.cells.drop(columns=dropped)))
+
+
+def _with_counts(rows: Rows, layout: Layout) -> ReadOptions:
+    """Take two dates without any amount beside them for a line list."""
+    options = layout.options
+    sum_over = [
+        name for name in options.sum_over if layout.table.column(name, "sum_over") in rows.table.cells
+    ]
+    update: dict[str, Any] = {"sum_over": sum_over}
+    if not (options.value or options.counts or any(is_measure(rows, name) for name in rows.table.cells)):
+        update["counts"] = "rows"
+    return options.model_copy(update=update)
+
+
+def _refuse_amounts_of_cases(ledger: Ledger) -> None:
+    """Do not add up a line list's only number, such as a weight, unasked."""
+    name = next(iter(ledger.values))
+    places = groups(ledger.regions, ledger.rows.days, ledger.stamps.ranks)[ledger.dated]
+    if name is not None and not names.says_count(name) and pd.Index(places).has_duplicates:
+        raise InputError(
+            f"Its rows have a date and a report date. If each is one case, give {option('counts')} as rows. "
+            f"If '{name}' counts the cases, give it as {option('value')}."
+        )
+
+
+def _settled(options: ReadOptions, layout: Layout, meaning: Meaning, ledger: Ledger) -> ReadOptions:
+    column = next(iter(ledger.values))
+    value = options.value or (column if ledger.rows.date_columns else None)
+    # Under `report_date`, `cumulative` says that a date's count builds up from report to report.
+    counts = "rows" if ledger.is_line_list else "new" if meaning == "changes" or options.report_date else None
+    keys = {"version": None, "report_date": None, "value": value, "counts": counts or options.counts}
+    keys["version" if meaning == "snapshots" else "report_date"] = layout.key
+    if meaning == "changes" and ledger.parts.max() > ledger.regions.max():
+        keys["parts"] = options.parts or "reporting"  # A part without a row has reported nothing so far.
+    return options.model_copy(update=keys)
+
+
+def _described(layout: Layout, meaning: Meaning, is_line_list: bool) -> str:
+    source = layout.described
+    if layout.delay_unit is not None:
+        source = f"the delays in {source}, counted in {layout.delay_unit or 'periods'} from each date"
+    if meaning == "snapshots":
+        return f"Versions are from {source}. Each date has its count in the latest version that lists it."
+    each = "" if is_line_list else " Each date's count is the sum of the changes reported for it."
+    return f"Report dates are from {source}.{each}"
+
+
+def _without_padding(ledger: Ledger) -> Ledger:
+    """Drop the zeros with which some triangles fill the reports that are still to come."""
+    days, counted = ledger.stamps.days, (ledger.counts != 0) & ~np.isnat(ledger.stamps.days)
+    if not counted.any():
+        return ledger
+    delays = (days - ledger.rows.days)[counted]
+    return ledger.take(~(days > max(days[counted].max(), ledger.rows.file_days[-1] + np.nanmin(delays))))
+
+
+def _newest(stamps: Stamps, last: np.datetime64 | None, layout: Layout) -> np.datetime64:
+    days = stamps.days[~np.isnat(stamps.days)]
+    if last is not None and days.min() > last:
+        raise InputError(
+            f"By {layout.described}, nothing had been reported by {last}: the first report is of "
+            f"{days.min()}. Give a later as-of date."
+        )
+    return days.max() if last is None else min(days.max(), last)  # type: ignore[no-any-return]
+
+
+def _require_rows(ledger: Ledger, newest: np.datetime64) -> None:
+    if not ledger.dated.any():
+        raise InputError(f"None of the chosen rows with a date had been reported by {newest}.")

@@ -1,0 +1,98 @@
+"""A line list or a triangle, in which each row adds to the count of its date."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from tsgc.data.notes import Note
+from tsgc.data.options import option
+from tsgc.data.reading.rows import Rows
+from tsgc.data.reading.table import cell_text, is_blank
+from tsgc.data.reading.versioned.ledger import Ledger, groups, take_rows
+from tsgc.data.reading.versioned.stamps import fault_note, usual_report_days
+from tsgc.data.spacing import calendar
+from tsgc.errors import InputError
+
+# Dates after the last case count as zero so far, unless this share of cases would have been reported by now.
+_REPORTED_BY_NOW = 0.9
+
+
+def repair_changes(ledger: Ledger, last: np.datetime64 | None) -> tuple[Ledger, list[Note]]:
+    """Return the rows reported up to `last`, each with a possible day of report."""
+    missing = np.isnat(ledger.stamps.days) & ledger.dated
+    early = ledger.stamps.early(ledger.rows.days)
+    newest = ledger.stamps.days[~np.isnat(ledger.stamps.days)].max()
+    ahead = early & (ledger.rows.days > newest)
+    days = usual_report_days(ledger.stamps, ledger.rows.days, last)
+    days[early] = ledger.rows.days[early]
+    in_time = np.ones(len(days), bool) if last is None else ~(days > last)
+    counted = in_time & (ledger.counts != 0)
+    notes = [
+        *fault_note(
+            (missing & counted).sum(),
+            "Without a report date that can be read",
+            "They are counted, as if reported after the usual delay.",
+        ),
+        *fault_note(
+            (early & ~ahead & counted).sum(),
+            "Reported before their own date",
+            "They are counted, as if reported on that date.",
+        ),
+        *fault_note((ahead & counted).sum(), "Dated after the file's last report", "They were left out."),
+    ]
+    ledger = replace(ledger, stamps=replace(ledger.stamps, days=days)).take(in_time & ~ahead)
+    if ledger.is_line_list or not ledger.repeats.any():
+        return ledger, notes
+    return _without_overlap(ledger, notes)
+
+
+def _without_overlap(ledger: Ledger, notes: list[Note]) -> tuple[Ledger, list[Note]]:
+    """Rows that agree in everything are two exports that overlap, unless the file often has several."""
+    cells = ledger.rows.table.cells
+    copies = cells.assign(**{" rank": ledger.stamps.ranks}).duplicated().to_numpy() & ledger.dated
+    fault = "With the same date and report date as an earlier row"
+    if (copies == ledger.repeats).all() and (ledger.counts[copies] != 1).any():
+        return ledger.take(~copies), notes + fault_note(copies.sum(), fault, "As copies, they were left out.")
+    return ledger, notes + fault_note(ledger.repeats.sum(), fault, "They were added up.")
+
+
+def added_up(ledger: Ledger, decimal: str | None) -> tuple[Rows, np.ndarray]:
+    """Return a row for each cell with the sum of its changes, and the position of each cell's first row."""
+    if ledger.is_line_list:
+        return ledger.rows, np.arange(len(ledger))
+    # Rows without a date stay apart, for the reader to tell footnotes from counts.
+    cells = groups(np.where(ledger.dated, ledger.cells, -1 - np.arange(len(ledger))))
+    first = np.unique(cells, return_index=True)[1]
+    rows = take_rows(ledger.rows, first)
+    sums, mark = {}, "," if decimal == "comma" else "."
+    for name, values in ledger.values.items():
+        _refuse_withheld(ledger, str(name), values)
+        totals = pd.Series(values).groupby(cells).sum(min_count=1).round(9)
+        sums[str(name)] = pd.array([cell_text(total).replace(".", mark) for total in totals.tolist()], "str")
+    rows.table.cells = rows.table.cells.assign(**sums)
+    return rows, first
+
+
+def _refuse_withheld(ledger: Ledger, name: str, values: np.ndarray) -> None:
+    cells = ledger.rows.table.cells[name]
+    text = pd.Index(cells.astype("str"))
+    is_range = text.str.contains(r"^[<≤]|^\d+ ?(?:-|–|to) ?\d+$")
+    if (withheld := (is_range | (np.isnan(values) & ~is_blank(text))) & ledger.dated).any():
+        at = withheld.argmax()
+        raise InputError(
+            f"Row {cells.index[at]} has '{text[at][:60]}' in '{name}', and changes that are withheld cannot "
+            f"be added up. Put numbers in their place, or give snapshots with {option('version')}."
+        )
+
+
+def days_covered(ledger: Ledger, file_days: np.ndarray, newest: np.datetime64) -> np.ndarray:
+    """Return the file's dates up to the last for which a report could have come by the day `newest`."""
+    events, frequency = ledger.rows.days[ledger.dated], ledger.stamps.frequency
+    delays = np.maximum((ledger.stamps.days[ledger.dated] - events).astype(int), 0)
+    end = newest - int(delays.min())
+    days = file_days[file_days <= max(end, events.max())]
+    if not 0 < (end - days[-1]).astype(int) <= np.quantile(delays, _REPORTED_BY_NOW):
+        return days
+    later = calendar(pd.DatetimeIndex(days[-1:]), frequency, pd.Timestamp(end))
+    return np.union1d(days, later.to_numpy().astype("datetime64[D]"))

@@ -1,0 +1,126 @@
+"""The rows of a file with versions, as arrays: what each counts, for which date, and when it said so."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+import pandas as pd
+
+from tsgc.data.options import ReadOptions, as_list, option
+from tsgc.data.reading import vocabulary
+from tsgc.data.reading.numbers import parse_numbers
+from tsgc.data.reading.rows import Rows
+from tsgc.data.reading.table import distinct
+from tsgc.data.reading.value_columns import is_measure
+from tsgc.data.reading.versioned.stamps import Stamps
+from tsgc.errors import InputError
+
+
+@dataclass(frozen=True)
+class Ledger:
+    """Rows with their days of report. `regions` and `parts` number them by `by`, and by all their labels."""
+
+    rows: Rows
+    stamps: Stamps
+    values: dict[str | None, np.ndarray]
+    """By column. A line list has one, under None, that is 1 for every row."""
+    regions: np.ndarray
+    parts: np.ndarray
+
+    @classmethod
+    def of(cls, rows: Rows, stamps: Stamps, columns: list[str], options: ReadOptions) -> Self:
+        """Read the columns of counts, and find the labels that tell a report's rows apart."""
+        table, nothing = rows.table, np.zeros(len(rows.days), int)
+        by = [table.column(name, "by") for name in as_list(options.by)]
+        regions = groups(nothing, *(distinct(table.cells[name])[0] for name in by))
+        if not columns:
+            return cls(rows, stamps, {None: np.ones(len(nothing))}, regions, regions)
+        values: dict[str | None, np.ndarray] = {name: _numbers(rows, name, options) for name in columns}
+        return cls(rows, stamps, values, regions, _parts(rows, stamps, regions, {*columns, *by}, options))
+
+    def __len__(self) -> int:
+        return len(self.regions)
+
+    @property
+    def is_line_list(self) -> bool:
+        return None in self.values
+
+    @property
+    def counts(self) -> np.ndarray:
+        """The first column's values, with 0 for blanks."""
+        return np.nan_to_num(next(iter(self.values.values())))
+
+    @cached_property
+    def dated(self) -> np.ndarray:
+        return ~np.isnat(self.rows.days)
+
+    @cached_property
+    def cells(self) -> np.ndarray:
+        """A number for each combination of a part and a date: the thing whose count is revised."""
+        return groups(self.parts, self.rows.days)
+
+    @cached_property
+    def repeats(self) -> np.ndarray:
+        """Marks the rows whose cell an earlier row of the same report already has."""
+        return pd.Index(groups(self.cells, self.stamps.ranks)).duplicated() & self.dated
+
+    def take(self, at: np.ndarray) -> Self:
+        """Return the rows that a mask or positions choose."""
+        stamps = replace(self.stamps, days=self.stamps.days[at], ranks=self.stamps.ranks[at])
+        values = {name: column[at] for name, column in self.values.items()}
+        return type(self)(take_rows(self.rows, at), stamps, values, self.regions[at], self.parts[at])
+
+
+def take_rows(rows: Rows, at: np.ndarray) -> Rows:
+    """Return the rows that a mask or positions choose."""
+    table = replace(rows.table, cells=rows.table.cells.iloc[at])
+    return replace(rows, table=table, days=rows.days[at], date_cells=rows.date_cells[at])
+
+
+def groups(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
+    """Number the distinct combinations of these arrays' items from 0."""
+    numbers = np.zeros(len(first), np.int64)
+    for array in (first, *others):
+        codes, items = pd.factorize(array.view(np.int64) if array.dtype.kind == "M" else array)
+        numbers = pd.factorize(numbers * len(items) + codes)[0]
+    return numbers
+
+
+def _numbers(rows: Rows, name: str, options: ReadOptions) -> np.ndarray:
+    cells = rows.table.cells[name]
+    table = replace(rows.table, cells=rows.table.cells.assign(**{name: _blanked(cells, options.missing)}))
+    numbers = parse_numbers(table, name, options.decimal)
+    if (unreadable := numbers.unreadable & ~np.isnat(rows.days)).any():
+        at = unreadable.argmax()
+        raise InputError(
+            f"Row {cells.index[at]} has '{cells.iloc[at][:60]}' in '{name}' for {rows.days[at]}, which is "
+            f"not a count. Correct it or leave it empty, or check {option('value')} and {option('decimal')}."
+        )
+    return numbers.values
+
+
+def _blanked(cells: pd.Series, missing: list[str]) -> pd.Series:
+    return cells.astype("str").mask(cells.isin(missing), "") if missing else cells
+
+
+def _parts(
+    rows: Rows, stamps: Stamps, regions: np.ndarray, taken: set[str], options: ReadOptions
+) -> np.ndarray:
+    """Split the regions by the fewest labels that leave one row for each date in each report."""
+    cells = rows.table.cells
+    vouched = {rows.table.column(name, "sum_over") for name in options.sum_over}
+    names = [name for name in cells if name not in taken and name not in rows.date_columns]
+    labels = {
+        name: distinct(cells[name])[0] for name in names if name in vouched or not is_measure(rows, name)
+    }
+    plain = {name for name in labels if name in vouched or vocabulary.PART.in_name(name)}
+    parts, places = regions, groups(regions, rows.days, stamps.ranks)
+    for name in sorted(labels, key=lambda name: (name not in plain, labels[name].max(initial=0))):
+        codes = labels[name]
+        finer = groups(places, codes)
+        # An identifier differs on every row, and so cannot link a row to its next version.
+        is_identifier = codes.max(initial=0) + 1 == len(codes)
+        if name in plain or (finer.max(initial=0) > places.max(initial=0) and not is_identifier):
+            parts, places = groups(parts, codes), finer
+    return parts

@@ -1,0 +1,40 @@
+"""What files call the columns that say when a count became known."""
+
+from collections.abc import Iterable
+
+from tsgc.data.reading import vocabulary
+from tsgc.data.reading.date_columns import _holds_dates as holds_dates
+from tsgc.data.reading.table import Table
+from tsgc.data.reading.vocabulary import Words
+
+VERSION = Words(
+    "asof version- vintage issue issued snapshot- release- -stand publi- extract- download- updat- "
+    "retrieved fetched scraped"
+)
+REPORT = Words(
+    "report- rep notif- notific- meld- -meldung received receipt entry entered digita- regist- declar- "
+    "signalement eingang- publi-"
+)
+DELAY = Words("delay- lag lags verzug- retard retraso atraso dev development")
+# The names of columns that count, besides those that the reader knows anywhere.
+_NUMBER = Words("n num number value values freq frequency confirm- increment- change hospitali- admi- count")
+
+
+def says_version(name: str) -> bool:
+    """Tell a name such as `as_of` or `issue`."""
+    return VERSION.in_name(name) or "as of" in " ".join(vocabulary.words(name))
+
+
+def says_when_known(name: str) -> bool:
+    """Tell a name that speaks of a version or of a report."""
+    return says_version(name) or REPORT.in_name(name)
+
+
+def says_count(name: str) -> bool:
+    """Tell a name such as `n` or `cases` from one such as `weight`, which a line list may have."""
+    return vocabulary.COUNT.in_name(name) or _NUMBER.make_up(name) or _NUMBER.in_name(name.partition("_")[0])
+
+
+def date_columns(table: Table, names: Iterable[str]) -> list[str]:
+    """Return those of the columns that hold dates."""
+    return [name for name in names if holds_dates(table, name)]

@@ -1,0 +1,116 @@
+"""The day on which each row became known, and what is done where that is missing or impossible."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tsgc.data.notes import Note
+from tsgc.data.options import option
+from tsgc.data.reading.date_columns import read_dates
+from tsgc.data.reading.rows import Rows
+from tsgc.data.reading.table import distinct, is_blank
+from tsgc.data.reading.versioned.layouts import Layout
+from tsgc.data.spacing import infer_frequency
+from tsgc.errors import InputError
+from tsgc.periods import DAILY, MONTHLY, WEEKLY, Frequency
+from tsgc.wording.numbers import plural
+
+# With more than this share of reports before their events, the columns are not what they were taken for.
+_MOST_BEFORE_EVENT = 0.2
+_MOST_MISSING = 0.5
+# A report this long after every other is a mistyped year.
+_STRAY_DAYS = 3 * 365
+_UNITS = {"days": DAILY, "weeks": WEEKLY, "months": MONTHLY}
+_NO_DAY = np.datetime64("NaT", "D")
+
+
+@dataclass
+class Stamps:
+    """Each row's day of report (NaT if it has none), and its rank, which times of day refine."""
+
+    days: np.ndarray
+    ranks: np.ndarray
+    frequency: Frequency
+    """That of the rows' own dates."""
+
+    def early(self, events: np.ndarray) -> np.ndarray:
+        """Mark the rows reported before the period that they count had begun."""
+        return np.asarray(self.days <= events - np.timedelta64(round(self.frequency.days + 0.49), "D"))
+
+
+def read_stamps(rows: Rows, layout: Layout) -> Stamps:
+    """Read the report dates or delays. Refuse them if too many are missing or come before their events."""
+    frequency = rows.period or infer_frequency(pd.DatetimeIndex(rows.file_days))
+    codes, cells = distinct(rows.table.cells[layout.stamp])
+    if layout.delay_unit is None:
+        days = _read_days(cells, layout, rows.table.settled, frequency)
+        ranks = np.argsort(np.lexsort((cells.to_numpy(str), days)))
+        stamps = Stamps(days[codes], ranks[codes], frequency)
+    else:
+        delays = pd.to_numeric(cells.str.replace(r" days?$", "", regex=True), errors="coerce")
+        unit = _UNITS.get(layout.delay_unit, frequency)
+        days = _after(rows.days, np.asarray(delays, float)[codes], unit)
+        stamps = Stamps(days, pd.factorize(days.view(np.int64), sort=True)[0], frequency)
+    _check(stamps, rows, layout)
+    return stamps
+
+
+def _read_days(cells: pd.Index, layout: Layout, settled: dict[str, Any], frequency: Frequency) -> np.ndarray:
+    days, filled = np.full(len(cells), _NO_DAY), ~is_blank(cells)
+    # Dates that could be read in two ways are read as the file's own dates were.
+    options = layout.options.model_copy(update=settled | {"frequency": None})
+    days[filled] = read_dates(cells[filled], layout.stamp, options, None).days
+    known = np.unique(days[~np.isnat(days)])
+    gaps = np.flatnonzero(np.diff(known).astype(int) > max(_STRAY_DAYS, 2 * frequency.days))
+    if gaps.size and gaps[-1] >= len(known) / 2:
+        days[days > known[gaps[gaps >= len(known) / 2][0]]] = _NO_DAY
+    return days
+
+
+def _after(days: np.ndarray, delays: np.ndarray, unit: Frequency) -> np.ndarray:
+    """Return each day moved on by its number of periods."""
+    known = (np.abs(delays) < 10_000) & ~np.isnat(days)
+    moved, steps = np.full(len(days), _NO_DAY), delays[known].astype(int)
+    if unit.months:
+        months = days[known].astype("datetime64[M]") + steps * unit.months
+        moved[known] = (months + 1).astype("datetime64[D]") - 1
+    else:
+        moved[known] = days[known] + steps * int(unit.days)
+    return moved
+
+
+def _check(stamps: Stamps, rows: Rows, layout: Layout) -> None:
+    dated = ~np.isnat(rows.days)
+    setting = option("version" if layout.options.version else "report_date")
+    if (missing := (dated & np.isnat(stamps.days)).sum()) > _MOST_MISSING * dated.sum():
+        raise InputError(
+            f"{missing:,} of {plural(dated.sum(), 'row')} have no date that can be read in "
+            f"{layout.described}. Check {setting}, or give it as none."
+        )
+    if (early := stamps.early(rows.days)).sum() > _MOST_BEFORE_EVENT * dated.sum():
+        at = early.argmax()
+        raise InputError(
+            f"By {layout.described}, {early.sum():,} of {plural(dated.sum(), 'row')} were reported before "
+            f"their date: row {rows.table.cells.index[at]} is for {rows.days[at]}, and was reported on "
+            f"{stamps.days[at]}. Check that {option('date')} and {setting} are not swapped."
+        )
+
+
+def usual_report_days(stamps: Stamps, events: np.ndarray, last: np.datetime64 | None) -> np.ndarray:
+    """Return a day of report for every dated row: one that has none is given the usual delay."""
+    days = stamps.days.copy()
+    known = ~np.isnat(days) & ~np.isnat(events) & ~stamps.early(events)
+    if last is not None and (known & (days <= last)).any():
+        known &= days <= last
+    missing = np.isnat(days) & ~np.isnat(events)
+    usual = np.quantile((days - events)[known].astype(int), 0.5, method="lower")
+    newest = stamps.days[~np.isnat(stamps.days)].max()
+    days[missing] = np.maximum(np.minimum(events[missing] + int(usual), newest), events[missing])
+    return days
+
+
+def fault_note(size: int, fault: str, remedy: str) -> list[Note]:
+    """Return the note on some faulty rows, if there are any."""
+    return [Note("reports", f"{fault}: {plural(size, 'row')}. {remedy}", warning=True)] if size else []
