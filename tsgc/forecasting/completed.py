@@ -37,39 +37,28 @@ def history_on(
         seed: The same seed gives the same draws.
         pooled: The nowcast of a larger area, whose delays stand in while the series has few reports.
     """
+    day = None if day is None else pd.Timestamp(day)
     known = series if day is None else known_on(series, day)
-    if not options.enabled:
+    if not options.enabled or (known.reports is None and not options.delay):
         return clean(replace(known, reports=None), rules), None
     try:
-        made = _nowcast_of(series, known, options, day, seed, pooled)
+        made = nowcast_of(series, options, day, seed, pooled)
     except TooFewReports as error:
         history = clean(replace(known, reports=None), rules)
         note = Note("nowcast", f"The last counts are taken as they stand. {error}")
         return replace(history, notes=(*history.notes, note)), None
-    if made is None or made.revised < LEAST_REVISED:
+    if made.revised < LEAST_REVISED or made.paths.index[0] > known.values.index[-1]:
         return clean(known, rules), None
     return _completed(known, rules, made), made
 
 
-def _nowcast_of(
-    series: CountSeries,
-    known: CountSeries,
-    options: NowcastOptions,
-    day: Any,
-    seed: int,
-    pooled: Nowcast | None,
-) -> Nowcast | None:
-    reports = known.reports
-    if reports is None:
-        if not options.delay:
-            return None
-        # The earliest counts that exist, which have had longer to fill in than those of an earlier day.
-        oldest = series if series.reports is None else known_on(series, series.reports["report_date"].min())
-        new, day = oldest.new.dropna(), None
-        issued = oldest.file_end or oldest.values.index[-1]
-        if oldest.reports is not None:
-            issued = oldest.reports["report_date"].max()
-        reports = pd.DataFrame({"date": new.index, "report_date": issued, "count": new.to_numpy()})
+def nowcast_of(
+    series: CountSeries, options: NowcastOptions, day: Any, seed: int, pooled: Nowcast | None = None
+) -> Nowcast:
+    """Nowcast a series from its reports up to a day, or from the given delays if it had none by then."""
+    reports = series.reports
+    if reports is None or (day is not None and options.delay and day < reports["report_date"].min()):
+        reports, day = _first_version(series), None
     return nowcast(
         reports,
         day,
@@ -82,6 +71,18 @@ def _nowcast_of(
     )
 
 
+def _first_version(series: CountSeries) -> pd.DataFrame:
+    """Return the earliest counts that exist, as reports of the day on which they were published.
+
+    That day, and not the one on which the series is cut, tells how long each count has had to fill in.
+    """
+    if series.reports is not None:
+        return series.reports[series.reports["report_date"] == series.reports["report_date"].min()]
+    new = series.new.dropna()
+    issued = getattr(series, "cut_from", None) or series.file_end or series.values.index[-1]
+    return pd.DataFrame({"date": new.index, "report_date": issued, "count": new.to_numpy()})
+
+
 def _completed(series: CountSeries, rules: CleaningRules, made: Nowcast) -> CleanSeries:
     """Clean a series with its last counts replaced by their expected final values.
 
@@ -89,8 +90,6 @@ def _completed(series: CountSeries, rules: CleaningRules, made: Nowcast) -> Clea
     """
     dates = made.paths.index
     dates = dates[(dates >= series.values.index[0]) & (dates <= (series.file_end or series.values.index[-1]))]
-    if dates.empty:
-        return clean(series, rules, completed=True)
     changes = made.paths.loc[dates].sub(made.reported.loc[dates], axis="index")
     expected = pd.Series(np.median(changes, axis=1), dates)
     if (changes % 1 == 0).all(axis=None):

@@ -1,4 +1,4 @@
-"""Find the run that "Since the last report" looks back on."""
+"""Find a spec's earlier runs: the one that "Since the last report" looks back on, and their data."""
 
 import re
 from collections.abc import Callable
@@ -6,9 +6,10 @@ from pathlib import Path
 
 from tsgc.files import Files
 from tsgc.running.folders import replaced_number
-from tsgc.running.manifest import Request, is_intact, manifest_if_any
+from tsgc.running.manifest import Request, damage, is_intact, is_unedited, manifest_if_any
 
-_MAX_LOOKED_AT = 8  # A region that failed last week is compared with the week before, but not for ever.
+_MAX_COMPARED = 8  # A region that failed last week is compared with the week before, but not for ever.
+_MAX_VERSIONS = 60
 
 
 class EarlierRuns:
@@ -23,11 +24,14 @@ class EarlierRuns:
                 number = replaced_number(folder.name)[1]
                 order = (manifest.request.date, number is None, number or 0, folder.name)
                 found.append((order, folder, manifest.regions or {"": ""}))
-        self._runs = [run[1:] for run in sorted(found, reverse=True)[:_MAX_LOOKED_AT]]
+        self._runs = [(order[0], folder, regions) for order, folder, regions in sorted(found, reverse=True)]
 
     def inputs_for(self, region: str) -> Files:
-        """Return what a report uses of the region's last one, as input files; nothing if there is none."""
-        for root, regions in self._runs:
+        """Return what a report uses of the region's earlier runs, as input files."""
+        return self._last_report(region) | self.versions_for(region)
+
+    def _last_report(self, region: str) -> Files:
+        for _, root, regions in self._runs[:_MAX_COMPARED]:
             if region not in regions:
                 continue
             folder = root / regions[region]
@@ -39,6 +43,35 @@ class EarlierRuns:
 
                 return remember(folder)
         return {}
+
+    def versions_for(self, region: str) -> Files:
+        """Return the region's series as the earlier runs had it, from which a nowcast learns revisions."""
+        if not self._runs:
+            return {}
+        from tsgc.analysis.previous import SERIES_FILES, VERSIONS_FILE, EarlierVersions
+
+        versions = EarlierVersions()
+        for date, root, regions in self._runs[:_MAX_VERSIONS]:
+            if region not in regions or date in {day.date() for day in versions.by_day}:
+                continue
+            names = (*SERIES_FILES, "series-reports.csv", VERSIONS_FILE)
+            inputs = _intact_inputs(root / regions[region], names)
+            if "series-reports.csv" in inputs:
+                break  # The data say themselves when they were reported.
+            if inputs.keys() >= set(SERIES_FILES):
+                versions.add(inputs)
+        return versions.to_files()
+
+
+def _intact_inputs(folder: Path, names: tuple[str, ...]) -> Files:
+    """Return those of these inputs that a run has, or nothing if any is not as it was written."""
+    manifest = manifest_if_any(folder)
+    if manifest is None or not is_unedited(folder):
+        return {}
+    hashes = {path: manifest.inputs[path] for name in names if (path := f"inputs/{name}") in manifest.inputs}
+    if any(damage(folder, hashes)):
+        return {}
+    return {path.removeprefix("inputs/"): (folder / path).read_bytes() for path in hashes}
 
 
 def _candidates(target: Path) -> list[Path]:

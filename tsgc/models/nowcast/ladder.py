@@ -14,7 +14,10 @@ import numpy as np
 
 from tsgc.models.nowcast.prior import DelayPrior, fitted_prior
 from tsgc.models.nowcast.triangle import Triangle
+from tsgc.periods import DAILY
 
+DAILY_ORIGINS, ORIGINS = 70, 30
+"""How many earlier nowcasts size the errors."""
 HALF_LIFE_DAYS, HALF_LIFE_REPORTS = 14, 8
 """A report's weight halves over the longer of these."""
 WEEKDAY_CHANGES = 20
@@ -28,6 +31,8 @@ LEAST_SHARE = 1e-6
 class Ladder:
     """Shares of the final count: one row an origin, one column an age from 0 to the final one."""
 
+    origins: np.ndarray
+    """Their rows in the triangle. The last is the latest report."""
     share: np.ndarray
     """What has been reported, on the origin's weekday. Above 1 where removals outweigh additions."""
     average_share: np.ndarray
@@ -40,8 +45,17 @@ class Ladder:
     """The variance of one report's change to one date, over that of a Poisson count."""
 
 
-def fit_ladder(triangle: Triangle, origins: np.ndarray, prior: DelayPrior | None = None) -> Ladder:
-    """Fit a ladder at each of these rows of the triangle. The last is the present one."""
+def assumed_ladder(triangle: Triangle, prior: DelayPrior) -> Ladder:
+    """Return the ladder of given delays, for a triangle with too few reports to learn from."""
+    share, origins = prior.share[None], np.array([len(triangle.reports) - 1])
+    return Ladder(origins, share, share, np.zeros_like(share), unseen_error=0, dispersion=1)
+
+
+def fit_ladder(triangle: Triangle, prior: DelayPrior | None = None) -> Ladder:
+    """Fit a ladder at each of the last reports. Without a prior, a smooth curve of delays serves as one."""
+    origins = np.arange(1, len(triangle.reports))[
+        -(DAILY_ORIGINS if triangle.frequency == DAILY else ORIGINS) :
+    ]
     before, after = triangle.steps
     weights = _weights(triangle, origins)
     week = triangle.frequency.block
@@ -56,7 +70,7 @@ def fit_ladder(triangle: Triangle, origins: np.ndarray, prior: DelayPrior | None
     by_weekday = _weekday_ladders(sums, average) if week > 1 else average[:, None]
     share = by_weekday[np.arange(len(origins)), triangle.reports[origins] % week]
     dispersion = _dispersion(triangle, weights[-1], by_weekday[-1], removals[-1])
-    return Ladder(share, average, removals, prior.unseen_error, dispersion)
+    return Ladder(origins, share, average, removals, prior.unseen_error, dispersion)
 
 
 @dataclass(frozen=True, eq=False)

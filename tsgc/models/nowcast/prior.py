@@ -4,8 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from tsgc.errors import InputError
+from tsgc.models.nowcast.results import Nowcast
 from tsgc.models.nowcast.triangle import Triangle
+from tsgc.models.renewal.distributions import Distribution
 
+GIVEN_CASES, GIVEN_REPORTS = 30, 2
+"""Delays that are given, or pooled over regions, count as this many cases plus this many reports."""
 FITTED_CASES = 3
 """A fitted curve only fills in ages at which next to no cases have been seen."""
 MOST_EVIDENCE = 100
@@ -20,6 +25,22 @@ class DelayPrior:
     share: np.ndarray
     cases: float
     unseen_error: float = 0.0
+
+
+def given_prior(delay: Distribution | Nowcast, triangle: Triangle) -> DelayPrior:
+    """Take the delays from a distribution, or from the nowcast of a larger area."""
+    waits = triangle.delays(np.arange(triangle.final_age + 1))
+    if isinstance(delay, Nowcast):
+        share = np.interp(waits, delay.delays.index, delay.delays)
+    else:
+        # A period is dated by its last day, so its earlier days have waited longer.
+        waited = waits[:, None] + np.arange(round(triangle.frequency.days))
+        in_by = delay.mass().cumsum()
+        share = in_by[waited.clip(max=len(in_by) - 1)].mean(axis=1)
+    if not share[-1]:
+        raise InputError(f"By the given delays nothing is reported within {waits[-1]} days. Raise max_delay.")
+    usual = triangle.latest[-triangle.final_age - triangle.frequency.block :].mean()
+    return DelayPrior(share / share[-1], GIVEN_CASES + GIVEN_REPORTS * usual)
 
 
 def fitted_prior(triangle: Triangle, before: np.ndarray, after: np.ndarray, gaps: np.ndarray) -> DelayPrior:

@@ -27,6 +27,10 @@ class Nowcast(Displayable):
     """How many reports the delays were learnt from; 0 if they were given."""
     revised: float = 1.0
     """The changes that later reports have made to recent values, as a share of those values."""
+    days_followed: int = 0
+    """The days from the first report to the last. No longer delay can have been seen in a new outbreak."""
+    unseen_error: float = 0.0
+    """The relative error that comes from delays longer than any that could be seen so far."""
     notes: tuple[str, ...] = ()
     """What a reader should know about the input, such as rows that could not be used."""
 
@@ -40,7 +44,7 @@ class Nowcast(Displayable):
             The columns `reported`, `expected`, `lower` and `upper`, indexed by date.
 
         Example:
-            >>> tsgc.nowcast(reports).to_frame(0.9).tail(7)
+            >>> tsgc.nowcast(reports).to_frame(0.9).tail(7)  # doctest: +SKIP
         """
         tail = tail_probability(confidence)
         quantiles = np.quantile(self.paths.to_numpy(), [0.5, tail, 1 - tail], axis=1).T

@@ -24,10 +24,21 @@ LARGEST_POISSON = 1e12
 class Outstanding:
     """What is still expected for each age. Before the last axis there may be one for origins."""
 
+    counts: np.ndarray
+    """As reported."""
     additions: np.ndarray
     removals: np.ndarray
     variance: np.ndarray
     """Of the final count, for reasons that belong to that date alone."""
+    open_share: np.ndarray
+    """The additions and removals that the ladder alone expects, as a share of the final count."""
+
+    def __getitem__(self, origins: int | slice) -> "Outstanding":
+        return Outstanding(*(by_origin[origins] for by_origin in vars(self).values()))
+
+    @property
+    def final(self) -> np.ndarray:
+        return self.counts + self.additions - self.removals
 
     @property
     def moving(self) -> np.ndarray:
@@ -90,7 +101,7 @@ def _shocks(ages: int, draws: int, rng: np.random.Generator) -> np.ndarray:
 def _scatter(means: np.ndarray, dispersion: np.ndarray, whole: bool, rng: np.random.Generator) -> np.ndarray:
     """Draw amounts whose variance is `dispersion` times their mean: gamma, or for counts Poisson-gamma."""
     scale = (dispersion - whole).clip(1e-6)
-    amounts = rng.gamma(means / scale, scale)
+    amounts = rng.gamma(means / scale + 0.0, scale)  # numpy refuses a shape of −0
     if not whole:
         return amounts
     return np.where(

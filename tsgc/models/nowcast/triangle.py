@@ -59,6 +59,21 @@ class Triangle:
         ages, rows = np.arange(self.final_age), np.arange(len(self.gaps))
         return self.at(rows, self.reports[:-1], ages), self.at(rows + 1, self.reports[:-1], ages)
 
+    @property
+    def finished(self) -> np.ndarray:
+        """The counts of the dates past the final age, as they stood when they reached it."""
+        dates = np.arange(max(len(self.dates) - self.final_age, 0))
+        rows = self.reports.searchsorted(dates + self.final_age).clip(max=len(self.reports) - 1)
+        return self.counts[rows, dates]
+
+    @property
+    def revised(self) -> float:
+        """The changes to dates that had been reported before, over the counts reported in the same time."""
+        before, after = self.steps
+        first_age = before.any(axis=0).argmax()
+        first_date = max(self.reports[0] - first_age - self.frequency.block + 1, 0)
+        return float(np.abs(after - before)[:, first_age:].sum() / max(self.latest[first_date:].sum(), 1))
+
     def at(self, rows: np.ndarray, periods: np.ndarray, ages: np.ndarray) -> np.ndarray:
         """Return each row's counts for the dates that had these ages in its period; 0 before the first."""
         dates = periods[:, None] - ages
