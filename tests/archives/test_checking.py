@@ -63,3 +63,13 @@ def test_a_flipped_bit_in_a_zip_names_its_file(archive, tmp_path):
     (tmp_path / "rotten.zip").write_bytes(content)
     with opened(tmp_path / "rotten.zip") as folder:
         assert verify(folder).problems == {"tables/forecast.csv": "changed"}
+
+
+def test_line_ends_that_git_converted_are_named_as_the_cause(tmp_path, cli):
+    write_run(tmp_path)
+    for name in ("manifest.json", "tables/forecast.csv"):
+        path = tmp_path / name
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    done = cli("verify", tmp_path)
+    assert (done.returncode, done.stdout) == (1, "changed: manifest.json\nchanged: tables/forecast.csv\n")
+    assert "-text" in done.stderr

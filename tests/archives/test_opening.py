@@ -6,6 +6,7 @@ import zipfile
 import pytest
 
 from tests.running.support import write_run
+from tsgc.archives.checking import verify
 from tsgc.archives.opening import opened
 from tsgc.errors import InputError
 from tsgc.files import read_files
@@ -35,6 +36,11 @@ def refusal(path, **limits):
         (["{tmp}/x"], "escape"),
         (["..\\x"], "escape"),
         (["C:x"], "escape"),
+        (["run\\..\\..\\x"], "escape"),
+        (["\\\\server\\share\\x"], "escape"),
+        ([".//x"], "escape"),
+        (["__MACOSX/../../x"], "escape"),
+        (["a/b", "a\\b"], "twice"),
         ([LINK], "link"),
         (["a", "A"], "twice"),
         (["a", "a/b"], "a file and a folder"),
@@ -77,3 +83,35 @@ def test_a_folder_zipped_by_hand_opens(tmp_path):
     shutil.make_archive(tmp_path / "by-hand", "zip", tmp_path, "run")
     with opened(tmp_path / "by-hand.zip") as folder:
         assert read_files(folder) == read_files(run)
+
+
+def as_finder(files):
+    forks = {
+        f"__MACOSX/{folder}/._{name}": b""
+        for folder, _, name in (f"run/{path}".rpartition("/") for path in files)
+    }
+    litter = {"run/": b"", "run/.DS_Store": b"x", "run/inputs/.DS_Store": b"x", "__MACOSX/._run": b"x"}
+    return {f"run/{name}": content for name, content in files.items()} | forks | litter
+
+
+def as_finder_from_inside(files):
+    return files | {"__MACOSX/._manifest.json": b"x", "__MACOSX/inputs/._spec.yml": b"x"}
+
+
+def as_powershell(files):
+    return {"run\\tables\\": b""} | {f"run/{name}".replace("/", "\\"): part for name, part in files.items()}
+
+
+def as_tar(files):
+    return {"./": b""} | {f"./{name}": content for name, content in files.items()}
+
+
+@pytest.mark.parametrize("entries_of", [as_finder, as_finder_from_inside, as_powershell, as_tar])
+def test_the_zips_of_macs_and_windows_open_intact(tmp_path, entries_of):
+    files = read_files(write_run(tmp_path / "run"))
+    with zipfile.ZipFile(tmp_path / "run.zip", "w") as archive:
+        for name, content in entries_of(files).items():
+            archive.writestr(name, content)
+    with opened(tmp_path / "run.zip") as folder:
+        assert files.items() <= read_files(folder).items()
+        assert verify(folder).problems == {}

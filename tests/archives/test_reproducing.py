@@ -1,16 +1,16 @@
 import json
 import re
 import shutil
-from pathlib import Path
 
 import pytest
 
+from tests.archives.support import KEPT
 from tests.running.support import Project, job
 from tsgc.analysis.inputs.attachments import installed_code
+from tsgc.archives.opening import opened
 from tsgc.archives.trust import foreign_code, with_installed_code
+from tsgc.files import read_files
 from tsgc.running.manifest import FORMAT_VERSION, read_manifest
-
-KEPT = Path(__file__).parent / "kept"
 
 
 @pytest.fixture(scope="module")
@@ -36,12 +36,46 @@ def ordinary(spec=""):
         "templates/report.qmd.j2",
         "templates/theme/theme.lua",
         "templates/a.json",
+        "Templates/a.json",
         "a.py",
+        "_quarto.yml",
+        "fonts/a.lua",
+        "shared.pickle",
     ],
 )
 def test_any_code_that_is_not_installed_is_foreign(name):
     assert foreign_code(ordinary()) == []
     assert foreign_code(ordinary() | {name: b"other"}) == [name]
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "series-reports.csv",
+        "shared/regions.json",
+        "tasks.json",
+        "_brand.yml",
+        "fonts/A-Bold.ttf",
+        "Thumbs.db",
+    ],
+)
+def test_data_need_no_trust(name):
+    assert foreign_code(ordinary() | {name: b"any"}) == []
+
+
+def test_line_ends_do_not_make_code_foreign():
+    on_windows = {
+        name: text if b"\0" in text else text.replace(b"\n", b"\r\n") for name, text in ordinary().items()
+    }
+    assert foreign_code(on_windows) == []
+
+
+def test_the_code_of_an_earlier_release_is_trusted_only_whole():
+    with opened(KEPT / "format-1.zip") as folder:
+        inputs = read_files(folder / "inputs")
+    assert foreign_code(inputs) == []
+    assert "templates/theme/theme.lua" in foreign_code(inputs | {"templates/theme/theme.lua": b"other"})
+    assert "templates/extra.lua" in foreign_code(inputs | {"templates/extra.lua": b""})
 
 
 def test_a_logo_cannot_smuggle_in_a_filter():
@@ -100,10 +134,12 @@ def test_the_kept_archive_of_each_format_verifies(cli, version):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("code", ["--trust", "--installed"])
+@pytest.mark.parametrize("options", [["--trust"], ["--installed"]])
 @pytest.mark.parametrize("version", range(1, FORMAT_VERSION + 1))
-def test_the_kept_archive_of_each_format_runs_to_a_verdict(cli, version, code):
+def test_the_kept_archive_of_each_format_runs_to_a_verdict(cli, version, options):
     """Later models may give other numbers, but they must give some."""
-    done = cli("reproduce", KEPT / f"format-{version}.zip", code)
+    done = cli("reproduce", KEPT / f"format-{version}.zip", *options)
     assert re.search(r"\.zip: (identical|equal within tolerance|different)", done.stdout), done.stderr
     assert done.returncode == (".zip: different" in done.stdout)
+    if version == 1:
+        assert re.search(r"--pinned --trust --from \S*git\+.*@f1928a6", done.stdout)

@@ -15,6 +15,7 @@ import psutil
 from tsgc.files import read_files, write_files
 from tsgc.running.build import BuildJob, record
 from tsgc.running.manifest import MANIFEST, Request
+from tsgc.running.wheel import own_wheel, wheel_path
 
 DATE = datetime.date(2021, 3, 1)
 
@@ -57,6 +58,8 @@ def write_run(folder, total=4, made_by=None):
         "report.html": f"<p>{total}</p>".encode(),
         "tables/forecast.csv": b"date,median\n2021-03-02,5\n",
     }
+    if not made_by.request.region:
+        files[wheel_path()] = own_wheel()
     write_files(folder, files | {MANIFEST: record(made_by, files, []).to_bytes()})
     return folder
 

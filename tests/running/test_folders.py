@@ -7,9 +7,9 @@ import pytest
 
 from tests.running.support import snapshot, write_run
 from tsgc.archives.checking import verify
-from tsgc.errors import InputError
+from tsgc.errors import InputError, RunError
 from tsgc.files import read_files, write_files
-from tsgc.running import folders
+from tsgc.running import folders, locks
 from tsgc.running.folders import claim
 
 
@@ -126,3 +126,62 @@ def test_the_users_files_stay_in_place_but_our_old_ones_go(tmp_path):
     assert (out / "notes/monday.txt").read_bytes() == b"mine"
     assert not (out / "tables").exists()
     assert (kept / "report.html").read_bytes() == b"edited"
+
+
+def test_what_finder_and_explorer_leave_is_not_the_users(tmp_path):
+    litter = dict.fromkeys([".DS_Store", "Thumbs.db", "desktop.ini", "._report.html", "~$report.docx"], b"x")
+    write_files(tmp_path / "out", litter)
+    assert publish(tmp_path / "out", 1) is None
+    write_files(tmp_path / "out", litter | {"tables/.DS_Store": b"x", "notes.txt": b"mine"})
+    assert verify(tmp_path / "out").problems == {"notes.txt": "added"}
+
+
+@pytest.fixture
+def refusals(tmp_path, monkeypatch):
+    """Refuse to move `out` once for each item put in the list, as Windows does while a file in it is open."""
+    refusals, rename = [], Path.rename
+
+    def as_on_windows(source, destination):
+        if source == tmp_path / "out" and refusals:
+            raise refusals.pop()
+        return rename(source, destination)
+
+    monkeypatch.setattr(Path, "rename", as_on_windows)
+    monkeypatch.setattr(folders, "_exchange_at_once", lambda first, second: False)
+    monkeypatch.setattr(folders, "_RETRY_SECONDS", 0)
+    return refusals
+
+
+def test_an_open_report_loses_no_build(tmp_path, refusals):
+    publish(tmp_path / "out", 1)
+    refusals += [PermissionError(errno.EACCES, "Access is denied")] * 100
+    for total in (2, 3):
+        with pytest.raises(RunError, match=r"report\.pdf.*out\.pending.*Close the file"):
+            publish(tmp_path / "out", total)
+    assert totals(tmp_path) == {"out": "<p>1</p>", "out.replaced-1": "<p>2</p>", "out.pending": "<p>3</p>"}
+    refusals.clear()
+    said = []
+    with claim(tmp_path / "out", said.append):
+        assert said[0] == "Moved out.pending into place."
+    assert totals(tmp_path) == {"out": "<p>3</p>", "out.replaced-1": "<p>2</p>", "out.replaced-2": "<p>1</p>"}
+
+
+def test_a_virus_scanner_is_waited_for(tmp_path, refusals):
+    publish(tmp_path / "out", 1)
+    refusals += [PermissionError(errno.EACCES, "Access is denied")] * 2
+    assert publish(tmp_path / "out", 2) == tmp_path / "out.replaced-1"
+
+
+def test_a_run_that_waits_on_windows_says_so(tmp_path):
+    events, waiting = [], threading.Event()
+
+    def second():
+        with locks._lock_on_windows(tmp_path / "lock", waiting.set):
+            events.append("second")
+
+    with locks._lock_on_windows(tmp_path / "lock", lambda: events.append("the first waited")):
+        (other := threading.Thread(target=second)).start()
+        assert waiting.wait(60)
+        events.append("first")
+    other.join()
+    assert events == ["first", "second"]

@@ -4,6 +4,7 @@ import subprocess
 import sys
 import time
 from contextlib import suppress
+from pathlib import Path
 
 import nbformat
 import psutil
@@ -14,6 +15,15 @@ from tsgc.errors import InputError, RunError
 from tsgc.files import write_files
 from tsgc.running import kernel
 from tsgc.running import notebook as notebooks
+
+FIGURE_AND_TABLE = """
+import io, pandas, IPython.display, matplotlib.figure
+figure, text = matplotlib.figure.Figure(), io.StringIO()
+figure.subplots().plot([1, 2], "o")
+figure.savefig(text, format="svg")
+display(IPython.display.SVG(text.getvalue()))
+pandas.DataFrame({"count": [1, 2]})
+"""
 
 
 @pytest.fixture(autouse=True)
@@ -91,10 +101,12 @@ def test_a_warm_kernel_gives_the_bytes_of_a_fresh_one(tmp_path, install):
             "warnings.warn('once only')",
             "print('seen' in dir(), random.random(), numpy.random.rand())\nseen = 1",
             "os.getcwd(), object(), set('abcdef')",
+            FIGURE_AND_TABLE,
         )
     )
     fresh = run(tmp_path / "a", source, keep_warm=True)
     pid = (tmp_path / "a/pid").read_text()
+    assert not Path(psutil.Process(int(pid)).cwd()).is_relative_to(tmp_path)  # Windows could not remove it.
     shutil.rmtree(tmp_path / "a")
     warm = run(tmp_path / "{b} é", source, keep_warm=True)
     assert (tmp_path / "{b} é/pid").read_text() == pid
@@ -103,7 +115,10 @@ def test_a_warm_kernel_gives_the_bytes_of_a_fresh_one(tmp_path, install):
     executed = nbformat.reads(fresh, 4)
     nbformat.validate(executed)
     assert executed.metadata.papermill.parameters == {"folder": "."}
-    assert [cell.execution_count for cell in executed.cells] == [1, 2, 3, 4, 5, 6]
+    assert [cell.execution_count for cell in executed.cells] == [1, 2, 3, 4, 5, 6, 7]
+    figure, table = executed.cells[-1].outputs
+    assert "<svg" in figure.data["image/svg+xml"]
+    assert "<table" in table.data["text/html"]
 
 
 @pytest.mark.slow
@@ -118,6 +133,8 @@ def test_errors_in_cells_become_messages(tmp_path, install):
         run(tmp_path / "a", bad_input, keep_warm=True)
     with pytest.raises(RunError, match=r"cell that starts `x = 0`. ZeroDivisionError"):
         run(tmp_path / "b", install(notebook("x = 0\n1 / x")), keep_warm=True)
+    with pytest.raises(OSError, match=r"No space left.*full'"):
+        run(tmp_path / "full", install(notebook("raise OSError(28, 'No space left')")), keep_warm=True)
     with pytest.raises(RunError, match=r"over 1 s.*--timeout"):
         run(tmp_path / "c", install(notebook("import time; time.sleep(600)")), timeout=1, keep_warm=True)
     assert kernels_under() == []

@@ -1,7 +1,10 @@
 import itertools
 import os
+import signal
 import subprocess
 import sys
+import time
+from contextlib import suppress
 from pathlib import Path
 
 import psutil
@@ -54,3 +57,20 @@ def test_workers_end_with_a_killed_parent():
         parent.kill()
     assert len(children) >= 2
     wait_until(lambda: all(map(has_ended, children)))
+
+
+def test_ctrl_c_does_not_reach_a_worker_that_is_starting():
+    program = (
+        "import signal\nfrom tsgc.running.workers import pool\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "with pool(2) as workers: print(*workers.map(abs, [-1]))"
+    )
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+    with psutil.Popen([sys.executable, "-c", program], **pipes) as parent:
+        while parent.poll() is None:
+            with suppress(psutil.NoSuchProcess):
+                for child in parent.children():
+                    if "spawn_main" in " ".join(child.cmdline()):
+                        child.send_signal(signal.SIGINT)
+            time.sleep(0.01)
+        assert parent.communicate() == ("1\n", "")
