@@ -28,10 +28,10 @@ def main() -> None:
     records = backtest_models(study)
     origins = study.record.table["origin"]
     print(
-        f"Origins from {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}; lag {study.recipes[0].lag} days."
+        f"Origins from {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}; lag {study.models.recipes[0].lag} days."
     )
     scores = compare(records)
-    plain = scores.loc[study.recipes[1].model.label]
+    plain = scores.loc[study.models.recipes[1].model.label]
     table = scores[["n", "mape", "cover_95"]].assign(
         wis_ratio=scores["wis"] / plain["wis"], log_wis_ratio=scores["log_wis"] / plain["log_wis"]
     )

@@ -10,7 +10,6 @@ import yaml
 from tsgc import resources
 from tsgc.analysis import Study
 from tsgc.analysis.inputs import gather
-from tsgc.analysis.summary import headline
 from tsgc.files import write_files
 from tsgc.rendering.document import write_qmd
 
@@ -44,13 +43,13 @@ def study_of(folder, table, as_of=None, **spec):
 
 
 def facts_of(folder, table, **spec):
-    return headline(study_of(folder, table, **spec))
+    return study_of(folder, table, **spec).page_one
 
 
 def document_of(folder, files):
     """Run the notebook's cells in this process. Return results.json and the .qmd, without its escapes."""
     write_files(folder / "inputs", files)
-    names = {"folder": str(folder)}
+    names = {"folder": str(folder), "spec": None}
     for cell in json.loads((resources.NOTEBOOKS / "analysis.ipynb").read_text())["cells"]:
         if cell["cell_type"] == "code" and not cell["metadata"].get("tags"):
             exec("".join(cell["source"]), names)

@@ -103,10 +103,12 @@ def test_the_lag_is_found_on_earlier_origins_and_the_lead_helps(tmp_path):
         "forecast": {"origins": 3, "horizon": 7},
     }
     study = study_of(tmp_path, table, **spec)
-    assert study.recipes[0].lag in (6, 7)
+    assert study.models.recipes[0].lag in (6, 7)
     led, plain = compare(backtest_models(study))["wis"]
     assert led < plain / 2
 
     table[table.index > study.record.table["origin"].min()] *= 3
     changed = study_of(tmp_path, table, **spec)
-    assert all(changed.lag_scores[name].equals(scores) for name, scores in study.lag_scores.items())
+    assert all(
+        changed.models.lag_scores[name].equals(scores) for name, scores in study.models.lag_scores.items()
+    )

@@ -5,7 +5,6 @@ from functools import reduce
 
 import pandas as pd
 
-from tsgc.analysis.forecasters import ModelForecaster
 from tsgc.analysis.study import Study
 from tsgc.forecasting import Backtest
 
@@ -13,9 +12,9 @@ from tsgc.forecasting import Backtest
 def backtest_models(study: Study) -> dict[str, Backtest]:
     """Backtest the report's forecaster, which comes first, and each model that is not that forecaster."""
     own = study.member == "gompertz"
-    records = {study.recipes[0].model.label if own else study.member: study.record}
-    for recipe in study.recipes[own:]:
-        records[recipe.model.label] = study.backtest(ModelForecaster.of(recipe, study.span))
+    records = {study.models.recipes[0].model.label if own else study.member: study.record}
+    for recipe in study.models.recipes[own:]:
+        records[recipe.model.label] = study.backtest(study.models.forecaster(recipe))
     return records
 
 

@@ -9,6 +9,7 @@ from tsgc.analysis.windows import Reinit, Span, default_start, settled
 from tsgc.data import CleanSeries, CountSeries, clean, too_few
 from tsgc.errors import InputError
 from tsgc.forecasting import Forecast, backtest, forecast, predictive_paths
+from tsgc.forecasting.forecaster import within_limit
 from tsgc.models import FilterResults
 from tsgc.periods import DAILY
 
@@ -22,9 +23,10 @@ class MemberForecaster:
     """The default combination, or one of its members."""
 
     member: str | None = None
+    draws: int = 2000
 
     def __call__(self, history: CleanSeries, horizon: int, seed: int) -> Forecast:
-        return forecast(history, horizon, seed, member=self.member)
+        return forecast(history, horizon, seed, member=self.member, draws=self.draws)
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,11 +42,13 @@ class ModelForecaster:
         return cls(recipe, span.start if span.fixed_start else None, span.reinit)
 
     def __call__(self, history: CleanSeries, horizon: int, seed: int) -> Forecast:
-        return predictive_paths(self.fit(history, horizon), horizon, seed)
+        return within_limit(
+            lambda series: predictive_paths(self.fit(series, horizon), horizon, seed), history
+        )
 
     def fit(self, history: CleanSeries, horizon: int) -> FilterResults:
         start = self._start(history)
-        if reason := too_few(history.new.loc[start:]):
+        if reason := too_few(history.new.loc[start:], history.measure):
             raise InputError(reason)
         reinit = settled(self.reinit, start, history.new.index[-1], history.frequency)
         return self.recipe.fit(history, start, reinit, horizon).current

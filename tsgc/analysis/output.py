@@ -31,11 +31,23 @@ class Section:
     warnings: list[str] = field(default_factory=list)
     """Sentences for page one."""
 
+    def show(self, *names: str) -> None:
+        """Display these of its figures and tables in a notebook, if it has them. By default, all figures."""
+        from IPython.display import display
+
+        for name in names or self.figures:
+            if name in self.figures:
+                display(self.figures[name])
+            elif isinstance(table := self.tables.get(name), pd.DataFrame) and len(table):
+                display(table)
+
 
 def write_sections(folder: str | Path, sections: Mapping[str, Section]) -> None:
     """Write the tables, the figures and results.json, which has a key for each section."""
     from tsgc.plots.theme import svg
+    from tsgc.spec.brand import read_brand
 
+    brand = read_brand(Path(folder) / "inputs")
     files: dict[str, bytes] = {}
     warnings = [warning for section in sections.values() for warning in section.warnings]
     for section in sections.values():
@@ -44,7 +56,7 @@ def write_sections(folder: str | Path, sections: Mapping[str, Section]) -> None:
                 table if isinstance(table, bytes) else csv_text(table, digits=DIGITS + 4).encode()
             )
         for name, figure in section.figures.items():
-            files[f"figures/{name}.svg"], complete = svg(figure)
+            files[f"figures/{name}.svg"], complete = svg(figure, brand)
             if not complete:
                 warnings.append("The figures' font lacks some characters of a name, which show as boxes.")
     results = {name: plain(section.results) for name, section in sections.items()}
@@ -54,7 +66,7 @@ def write_sections(folder: str | Path, sections: Mapping[str, Section]) -> None:
     files["results.json"] = f"{json.dumps(results, indent=1, ensure_ascii=False)}\n".encode()
     for name, content in files.items():
         path = Path(folder) / name
-        path.parent.mkdir(exist_ok=True)
+        path.parent.mkdir(parents=True, exist_ok=True)
         path.write_bytes(content)
 
 
@@ -66,6 +78,8 @@ def plain(value: Any) -> Any:
         return {str(plain(key)): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple | np.ndarray | pd.Index):
         return [plain(item) for item in value]
+    if value is pd.NaT:
+        return None
     if isinstance(value, datetime.date):
         return value.isoformat()[:10]
     if isinstance(value, float | np.floating):

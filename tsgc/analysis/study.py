@@ -1,67 +1,63 @@
-"""One series under one spec: its windows, fits and forecast, each computed once and when first needed."""
+"""One series under one spec: what follows from it, each thing computed once and when first needed."""
 
-import io
-import json
-import re
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import contextmanager
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 import pandas as pd
 
-from tsgc.analysis.forecasters import MemberForecaster, ModelForecaster, score_lags
-from tsgc.analysis.recipes import Fit, Recipe
-from tsgc.analysis.windows import Span, resolve, rules_until
-from tsgc.data import CleanSeries, CountSeries, clean, too_few
-from tsgc.errors import InputError
-from tsgc.forecasting import Backtest, Forecast, Peak, backtest, peak_distribution, predictive_paths
-from tsgc.periods import DAILY, Frequency
-from tsgc.spec import parse_spec
+from tsgc.analysis import page_one, reproduction
+from tsgc.analysis.forecasters import MemberForecaster
+from tsgc.analysis.run_inputs import RunInputs
+from tsgc.analysis.season import Season, find_season
+from tsgc.analysis.spec_models import Fitted, SpecModels
+from tsgc.analysis.subject import Subject
+from tsgc.analysis.windows import Histories, Span, naming, resolve
+from tsgc.data import CleanSeries
+from tsgc.display import Displayable
+from tsgc.forecasting import Backtest, Forecast, backtest, read_direction, read_peak
+from tsgc.forecasting.backtests import Forecaster, block_values, scored_periods
+from tsgc.forecasting.completed import PATHS_EACH, over_draws
+from tsgc.forecasting.direction import Direction
+from tsgc.forecasting.peak_outlook import PeakOutlook
+from tsgc.models.nowcast import Nowcast
+from tsgc.periods import DAILY
 from tsgc.spec.root import ends_last
-from tsgc.wording import numbers
+from tsgc.wording import sentences
+from tsgc.wording.key_figures import key_figures
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
     from tsgc.models.renewal import RtResults
 
-_NOUNS = {
-    "case": "cases",
-    "death": "deaths",
-    "admiss": "admissions",
-    "sales": "sales",
-    "download": "downloads",
-}
-_SCORED_BLOCKS = 4
-"""A report's backtest looks at most this many weeks ahead, so that its origins stay recent."""
 
+class Study(Displayable):
+    """The analysis of one series. `tsgc.analyse` makes one, and `Study.open` reads that of a run.
 
-@dataclass(frozen=True, eq=False)
-class Fitted:
-    """A window with the headline model's fit, or with the reason why its counts support none."""
-
-    span: Span
-    fit: Fit | None
-    too_few: str | None = None
-
-
-class Study:
-    """The input files of a run, and what follows from them."""
+    Every figure of `page_one` is read from `forecast`, whichever model made it. Where the data are too
+    few for a trend, `forecast` and all that follows from it are None.
+    """
 
     def __init__(
-        self, files: Mapping[str, bytes], origins: int | None = None, map: Callable[..., Any] = map
+        self,
+        inputs: RunInputs | Mapping[str, bytes],
+        origins: int | None = None,
+        map: Callable[..., Any] = map,
     ) -> None:
         """`origins` replaces the spec's number of backtest origins; `map` may share them out."""
-        run = json.loads(files["run.json"])
-        self.files, self.map = files, map
-        self.spec = parse_spec(files["spec.yml"].decode())
-        self.series = CountSeries.from_files(files, "series")
-        self.region: str = run["region"]
-        self.label: str = run["label"]
-        self.date = pd.Timestamp(run["date"])
-        self.as_of = self.date if run["as_of"] else None
+        self.inputs = inputs = inputs if isinstance(inputs, RunInputs) else RunInputs.from_files(inputs)
+        self.spec, self.series, self.files = inputs.spec, inputs.series, inputs.files
+        self.region, self.label, self.date = inputs.region, inputs.label, inputs.date
+        self.subject = Subject.of(self.spec.series, self.series)
+        self.frequency, self.confidence = self.series.frequency, self.spec.forecast.confidence
+        self.horizon = self.spec.forecast.horizon or (14 if self.frequency == DAILY else 4)
         self.origins = self.spec.forecast.origins if origins is None else origins
+        self.histories = Histories.of(self.series, self.spec)
+        self._map = map
 
     @classmethod
     def open(cls, folder: str | Path) -> Self:
@@ -69,56 +65,77 @@ class Study:
         inputs = Path(folder) / "inputs"
         return cls({path.name: path.read_bytes() for path in inputs.iterdir() if path.is_file()})
 
-    @property
-    def frequency(self) -> Frequency:
-        return self.series.frequency
+    def __repr__(self) -> str:
+        name = " · ".join(filter(None, [self.spec.title, self.label]))
+        return f"<Study {name!r}: {sentences.verdict(self.page_one)}>"
 
-    @property
-    def horizon(self) -> int:
-        return self.spec.forecast.horizon or (14 if self.frequency == DAILY else 4)
+    def to_frame(self) -> pd.DataFrame:
+        """Return page one's key figures, in its words."""
+        rows = key_figures(self.page_one)
+        return pd.DataFrame(rows, columns=["key_figure", "value", "remark"]).set_index("key_figure")
 
-    @property
-    def confidence(self) -> float:
-        return self.spec.forecast.confidence
+    def plot(self, ax: "Axes | None" = None, **options: Any) -> "Figure":
+        """Draw page one's chart, on `ax` if given, and return the figure."""
+        from tsgc.plots.forecasts import fan_chart, whole_series
 
-    @property
-    def noun(self) -> str:
-        """What is counted: as the spec says, or else as the name of the column or of the file suggests."""
-        if self.spec.series.name:
-            return self.spec.series.name
-        if found := re.search("|".join(_NOUNS), f"{self.series.name} {self.spec.series.file}".casefold()):
-            return _NOUNS[found[0]]
-        return "counts" if self.frequency.months else "cases"
-
-    def axis_label(self, unit: str | None = None) -> str:
-        """`Cases per day`."""
-        label = f"{numbers.upper_first(self.noun)} per {unit or self.frequency.unit}"
-        return f"{label} ({self.spec.series.unit})" if self.spec.series.unit else label
+        span, label = self.span, self.subject.axis_label(self.frequency.unit)
+        if not self.forecast:
+            return whole_series(self.cleaned, [], label, ax)
+        later = self.histories.after(span, len(self.ahead(self.forecast).paths))
+        return fan_chart(span.history, self.forecast, later, label, self.spec.forecast.threshold, ax)
 
     @cached_property
+    def page_one(self) -> dict[str, Any]:
+        """The facts of a report's first page: the `headline` of results.json."""
+        return page_one.facts(self)
+
+    @property
     def cleaned(self) -> CleanSeries:
         """The whole series. A window has its own, cleaned without hindsight."""
-        with naming("cleaning"):
-            return clean(self.series, self.spec.cleaning)
+        return self.histories.whole[0]
 
     @cached_property
     def spans(self) -> list[Span]:
-        return resolve(
-            self.spec.windows, self.series, self.spec.cleaning, self.cleaned.published.index, self.as_of
-        )
+        return resolve(self.spec.windows, self.histories, self.inputs.as_of)
 
     @property
     def span(self) -> Span:
         """The headline window."""
         return self.spans[ends_last([span.end for span in self.spans])]
 
+    @property
+    def nowcast(self) -> Nowcast | None:
+        """What is still to be reported for the headline window, if its last counts are incomplete."""
+        return self.span.nowcast
+
+    @cached_property
+    def models(self) -> SpecModels:
+        """The spec's own Gompertz models."""
+        return SpecModels(self.inputs, self.span, self.steps, self._scored_periods, self.origins)
+
     @cached_property
     def headline(self) -> Fitted:
-        return self._fitted(self.span)
+        return self.models.fitted(self.span)
 
     @cached_property
     def windows(self) -> list[Fitted]:
-        return [self.headline if span is self.span else self._fitted(span) for span in self.spans]
+        return [self.headline if span is self.span else self.models.fitted(span) for span in self.spans]
+
+    @property
+    def member(self) -> str:
+        """What makes page one: `combination`, one of its members, or `gompertz` for the spec's own model."""
+        if self.spec.forecast.member != "auto":
+            return self.spec.forecast.member
+        own = self.spec.all_models[0].extensions or self.span.gives_reinit_dates
+        return "gompertz" if own else "combination"
+
+    @cached_property
+    def forecaster(self) -> Forecaster:
+        """Page one's model, ready to forecast from any origin."""
+        if self.member == "gompertz":
+            return self.models.forecaster(self.models.recipes[0])
+        member = None if self.member == "combination" else self.member
+        return MemberForecaster(member, PATHS_EACH) if self.nowcast else MemberForecaster(member)
 
     @property
     def steps(self) -> int:
@@ -126,96 +143,44 @@ class Study:
         history = self.span.history
         return len(history.published) - len(history.new) + max(self.horizon, self.frequency.block)
 
-    def later(self, span: Span, periods: int) -> pd.Series:
-        """Return the settled counts of up to that many periods after a window."""
-        end, last = self.frequency.shift(span.end, periods), self.cleaned.published.index[-1]
-        new = clean(self.series.until(end), rules_until(self.spec.cleaning, end, last)).new
-        return new[new.index > span.end]
-
-    @cached_property
-    def _recipes_without_lags(self) -> list[Recipe]:
-        recipes = []
-        for number, model in enumerate(self.spec.all_models, start=1):
-            table = self.files.get(f"regressors-{number}.csv")
-            regressors = table and pd.read_csv(io.BytesIO(table), index_col="date", parse_dates=True)
-            lead = CountSeries.from_files(self.files, f"lead-{number}") if model.lead else None
-            recipes.append(Recipe(model, lead, regressors))
-        return recipes
-
-    @cached_property
-    def lag_scores(self) -> dict[str, pd.Series]:
-        """For each model with `lag: auto`, the lags' scores on data from before the first scored origin."""
-        back = self._scored_periods + self.frequency.block * max(self.origins - 1, 0)
-        until = self.frequency.shift(self.span.history.new.index[-1], -back)
-        return {
-            recipe.model.label: score_lags(recipe, self.span, self.series, until, self.spec.seed)
-            for recipe in self._recipes_without_lags
-            if recipe.model.lead and recipe.model.lead.lag == "auto"
-        }
-
-    @cached_property
-    def recipes(self) -> list[Recipe]:
-        """The spec's models; the first gives the headline."""
-
-        def with_lag(recipe: Recipe) -> Recipe:
-            lag = recipe.model.lead.lag if recipe.model.lead else 0
-            return replace(
-                recipe, lag=int(self.lag_scores[recipe.model.label].idxmin() if lag == "auto" else lag)
-            )
-
-        return [with_lag(recipe) for recipe in self._recipes_without_lags]
-
-    @property
-    def member(self) -> str:
-        """What makes the report's forecast: `combination`, one of its members, or `gompertz`."""
-        member = self.spec.forecast.member
-        if member != "auto":
-            return member
-        return "gompertz" if self.spec.all_models[0].extensions else "combination"
-
-    @property
-    def forecaster(self) -> MemberForecaster | ModelForecaster:
-        if self.member == "gompertz":
-            return ModelForecaster.of(self.recipes[0], self.span)
-        return MemberForecaster(None if self.member == "combination" else self.member)
-
     @cached_property
     def forecast(self) -> Forecast | None:
-        """The paths from the headline window's last usable date."""
-        if not self.headline.fit:
+        """The paths of the counts and of their trend, from the headline window's last usable date."""
+        if self.models.too_few(self.span):
             return None
+        if self.member == "gompertz" and self.headline.fit:
+            return self.models.forecast(self.models.recipes[0], self.headline.fit)
         with naming("forecast"):
-            if self.member == "gompertz":
-                return predictive_paths(self.headline.fit.current, self.steps, self.spec.seed)
-            return self.forecaster(self.span.history, self.steps, self.spec.seed)
+            return over_draws(self.forecaster, self.span.history, self.steps, self.spec.seed)
 
     def ahead(self, forecast: Forecast) -> Forecast:
         """Return the part of a forecast that lies after the window's last published date."""
-        return replace(
-            forecast,
-            paths=forecast.paths[forecast.paths.index > self.span.end],
-            history=self.span.history.published,
-        )
+        paths = forecast.paths[forecast.paths.index > self.span.end]
+        return replace(forecast, paths=paths, history=self.span.history.published)
 
     @cached_property
-    def peak(self) -> Peak | None:
-        fit = self.headline.fit
-        return peak_distribution(fit.current, self.steps, self.spec.seed, self.confidence) if fit else None
+    def direction(self) -> Direction | None:
+        """The trend's growth, and the verdict that follows from it."""
+        return self.forecast and read_direction(self.forecast)
+
+    @cached_property
+    def peak(self) -> PeakOutlook | None:
+        return self.forecast and read_peak(self.forecast, self.confidence)
 
     @cached_property
     def renewal(self) -> "RtResults | None":
         """The renewal-equation fit to the end of the headline window, if the spec asks for one."""
-        rt = self.spec.rt
-        if not (rt and "renewal" in rt.chosen and self.headline.fit):
-            return None
-        from tsgc.models.renewal import fit_renewal
-
-        days = rt.days or (70 if self.frequency == DAILY else 112)
-        new = self.span.new.iloc[-max(round(days / self.frequency.days), 2) :]
         with naming("rt"):
-            return fit_renewal(new, rt.generation_time, rt, 7, self.spec.seed)
+            return reproduction.renewal_fit(self) if self.forecast else None
 
-    def backtest(self, forecaster: MemberForecaster | ModelForecaster) -> Backtest:
+    @cached_property
+    def season(self) -> Season | None:
+        """This season beside the earlier ones, if the series has a yearly season."""
+        if self.frequency.months:
+            return None
+        return find_season(block_values(self.span.history), self.spec.season)
+
+    def backtest(self, forecaster: Forecaster) -> Backtest:
         """Score a forecaster on the origins before the end of the headline window."""
         return backtest(
             self.series.until(self.span.end),
@@ -224,39 +189,15 @@ class Study:
             origins=self.origins,
             seed=self.spec.seed,
             rules=self.span.rules,
-            map=self.map,
+            nowcast=self.histories.nowcast_options if self.nowcast else None,
+            map=self._map,
         )
 
     @cached_property
     def record(self) -> Backtest:
-        """How the report's own forecaster fared."""
+        """How page one's model fared from earlier dates."""
         return self.backtest(self.forecaster)
 
     @property
     def _scored_periods(self) -> int:
-        block = self.frequency.block
-        return min(max(self.horizon // block, 1), _SCORED_BLOCKS) * block
-
-    def fit(self, recipe: Recipe, span: Span) -> Fit:
-        with naming(span.key):
-            return recipe.fit(span.history, span.start, span.reinit, self.steps)
-
-    def _fitted(self, span: Span) -> Fitted:
-        if reason := too_few(span.new):
-            least = (self._recipes_without_lags[0].seasonal_period(self.frequency, len(span.new)) or 1) + 6
-            if span.key != "series" and len(span.new) < least and not span.cut:
-                raise InputError(
-                    f"{span.key}: too few observations. The window has {len(span.new)}, and the model "
-                    f"needs at least {least}. Widen the window, or remove it for a report without a fit."
-                )
-            return Fitted(span, None, reason)
-        return Fitted(span, self.fit(self.recipes[0], span))
-
-
-@contextmanager
-def naming(key: str) -> Iterator[None]:
-    """Say which key of the spec an error comes from."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
+        return scored_periods(self.horizon, self.frequency)

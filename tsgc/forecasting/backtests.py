@@ -1,5 +1,6 @@
 """Rolling-origin backtests: forecast from the data as they stood, then score against what came."""
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,20 +9,28 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsgc.data import CleaningRules, CleanSeries, CountSeries, clean
+from tsgc.data import CleaningRules, CleanSeries, CountSeries
 from tsgc.errors import InputError
 from tsgc.forecasting.baseline import baseline_quantiles
+from tsgc.forecasting.calls import call_of, judged
+from tsgc.forecasting.completed import history_on, over_draws
 from tsgc.forecasting.distribution import Forecast, quantiles_of
 from tsgc.forecasting.forecaster import as_count_series, forecast
 from tsgc.forecasting.record import Backtest, scored_table
 from tsgc.forecasting.scoring import LEVELS
 from tsgc.models.arguments import as_date, whole_number
+from tsgc.models.nowcast import NowcastOptions
+from tsgc.periods import Frequency
 
 Forecaster = Callable[[CleanSeries, int, int], Forecast]
 """Takes the cleaned series up to an origin, the horizon and the seed."""
 
 LEAST_HISTORY = 3
 """Weeks (or longer periods) that an origin needs behind it."""
+SCORED_BLOCKS = 4
+"""A report's backtest looks at most this many weeks ahead, so that its origins stay recent."""
+SETTLED_SHARE = 0.9
+"""Under a nowcast, a week is scored once this share of its expected total has been reported."""
 
 
 @dataclass(frozen=True)
@@ -31,6 +40,8 @@ class Attempt:
     origin: pd.Timestamp
     model: pd.DataFrame
     baseline: np.ndarray
+    call: dict[str, Any] | None
+    """What page one would have said."""
 
 
 def backtest(
@@ -42,39 +53,87 @@ def backtest(
     step: int | None = None,
     seed: int = 1,
     rules: CleaningRules | None = None,
+    nowcast: NowcastOptions | None = None,
     map: Callable[..., Iterable[Any]] = map,
 ) -> Backtest:
-    """Forecast from earlier dates, each time from the data up to that date alone, and score the results.
+    """Forecast from earlier dates, each time from the data as they were then, and score the results.
 
-    `origins` is a list of dates, or how many to take, `step` periods apart (default: a week of daily
-    data, else one period), ending with the last whose whole horizon has been observed. Daily data are
-    scored as weekly totals. `map` may spread the origins over processes.
+    Daily counts are scored as weekly totals, and other daily values as weekly means.
+
+    Args:
+        series: New counts by date. A series that has versions is taken as it was known at each origin.
+        forecaster: A function of the cleaned history, the horizon and the seed. Default: `tsgc.forecast`.
+        horizon: The number of periods ahead.
+        origins: A list of dates, or how many to take, ending with the last whose horizon has been observed.
+        step: The periods between origins. Default: a week of daily data, else one period.
+        seed: The same seed gives the same scores.
+        rules: How each history is cleaned.
+        nowcast: How each history is completed. Default: from the series' versions, if it has any.
+        map: May spread the origins over processes.
+
+    Returns:
+        Each forecast, verdict and peak call beside what followed, with `summary()` and `plot()`.
+
+    Example:
+        >>> tsgc.backtest(new, horizon=14, origins=4).summary()
     """
     counts = as_count_series(series)
-    rules = rules or CleaningRules()
     block = counts.frequency.block
     periods = max(whole_number(horizon, "horizon") // block, 1) * block
     seed = whole_number(seed, "seed", least=0)
-    published = _settled(clean(counts, rules))
-    dates = _origins(published.index, origins, block if step is None else whole_number(step, "step"), periods)
-    attempt = partial(_attempt, counts, rules, forecaster or forecast, periods, seed)
-    outcomes = dict(zip(dates, map(attempt, dates), strict=True))
-    left_out = {date: outcome for date, outcome in outcomes.items() if isinstance(outcome, str)}
-    made = [outcome for outcome in outcomes.values() if isinstance(outcome, Attempt)]
-    totals = published.rolling(block).sum().round(9)
-    table = _score(made, totals.where(totals >= 0), block)  # A negative total says nothing of the true one.
+    known_on = partial(history_on, counts, rules or CleaningRules(), nowcast or NowcastOptions(), seed=seed)
+    latest = known_on()[0]
+    settled = outcomes(latest)
+    dates = _origins(settled.index, origins, block if step is None else whole_number(step, "step"), periods)
+    attempt = partial(_attempt, known_on, _publication_lag(counts), forecaster or forecast, periods, seed)
+    attempts = dict(zip(dates, map(attempt, dates), strict=True))
+    left_out = {date: reason for date, reason in attempts.items() if isinstance(reason, str)}
+    made = [attempt for attempt in attempts.values() if isinstance(attempt, Attempt)]
+    totals = (settled.rolling(block).sum() * block_scale(latest)).round(9)
+    totals = totals.where(totals >= 0)  # A negative total says nothing of the true one.
+    table = _score(made, totals, block)
     unseen = {attempt.origin for attempt in made} - set(table["origin"])
     left_out |= dict.fromkeys(sorted(unseen), "What followed is not known.")
-    return Backtest(table, counts.frequency.block_unit, left_out)
+    calls = judged({attempt.origin: attempt.call for attempt in made if attempt.call}, totals, block)
+    return Backtest(table, counts.frequency.block_unit, left_out, calls)
 
 
-def _settled(series: CleanSeries) -> pd.Series:
-    """Return the counts as published, without the provisional last ones.
+def scored_periods(horizon: int, frequency: Frequency) -> int:
+    """Return the horizon of a report's backtest, in periods."""
+    return min(max(horizon // frequency.block, 1), SCORED_BLOCKS) * frequency.block
 
-    A date without a report published nothing if the next report covers it, and is otherwise unknown.
+
+def block_scale(history: CleanSeries) -> float:
+    """Return what turns a week's sum into its value: counts are added up, and other measures averaged."""
+    return 1 if history.measure == "count" else 1 / history.frequency.block
+
+
+def block_values(history: CleanSeries, least_known: float = 0.5) -> pd.Series:
+    """Return the value of each week (or longer period), counted back from the last date.
+
+    Unknown days are taken to be like the others of their week, if that share of them is known.
     """
-    published = series.published.iloc[: len(series.new)]
-    return published.mask(published.isna() & series.new.notna(), 0)
+    block = history.frequency.block
+    means = history.new.rolling(block, min_periods=max(math.ceil(least_known * block), 1)).mean()
+    return (means.iloc[::-block].iloc[::-1] * block * block_scale(history)).round(9)
+
+
+def outcomes(latest: CleanSeries) -> pd.Series:
+    """Return the values to score against: as published or, under a nowcast, nearly complete ones."""
+    published = latest.observed.iloc[: len(latest.new)]
+    if latest.draws is None:
+        return published
+    expected = published.mask(published.index.isin(latest.draws.index), latest.new)
+    block = latest.frequency.block
+    unsettled = published.rolling(block).sum() < SETTLED_SHARE * expected.rolling(block).sum()
+    return expected[~unsettled.cummax()]
+
+
+def _publication_lag(series: CountSeries) -> pd.Timedelta:
+    """Return how long after its last date a version of the series appears."""
+    if series.reports is None:
+        return pd.Timedelta(0)
+    return max(series.reports["report_date"].max() - series.values.index[-1], pd.Timedelta(0))
 
 
 def _origins(dates: pd.Index, origins: int | Sequence[Any], step: int, periods: int) -> list[pd.Timestamp]:
@@ -86,24 +145,25 @@ def _origins(dates: pd.Index, origins: int | Sequence[Any], step: int, periods: 
 
 
 def _attempt(
-    series: CountSeries,
-    rules: CleaningRules,
+    known_on: Callable[[pd.Timestamp], tuple[CleanSeries, Any]],
+    lag: pd.Timedelta,
     forecaster: Forecaster,
     periods: int,
     seed: int,
     origin: pd.Timestamp,
 ) -> Attempt | str:
     """Return the forecast from one origin, or the reason why there is none. Cutting comes before cleaning."""
-    block = series.frequency.block
     try:
-        history = clean(series.until(origin), rules)
+        history = known_on(origin + lag)[0]
+        block = history.frequency.block
         if len(history.new) < LEAST_HISTORY * block:
             return "Too little history."
-        model = quantiles_of(forecaster(history, periods, seed).totals(block), LEVELS)
+        made = over_draws(forecaster, history, periods, seed)
     except InputError as error:
         return str(error)
-    means = history.new.rolling(block, min_periods=1).mean().to_numpy()[::-block][::-1]
-    return Attempt(origin, model, baseline_quantiles((block * means).round(9), len(model), seed))
+    model = quantiles_of(made.totals(block) * block_scale(history), LEVELS)
+    baseline = baseline_quantiles(block_values(history, least_known=0).to_numpy(), len(model), seed)
+    return Attempt(origin, model, baseline, call_of(made, history))
 
 
 def _score(attempts: list[Attempt], observed: pd.Series, block: int) -> pd.DataFrame:

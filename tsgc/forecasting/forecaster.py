@@ -74,12 +74,8 @@ def forecast(
     cleaned = new_counts if isinstance(new_counts, CleanSeries) else clean(as_count_series(new_counts))
     if cleaned.new.isna().all():
         raise InputError("There is nothing to forecast from: every count is unknown or negative.")
-    if isinstance(new_counts, pd.Series | pd.DataFrame) and _looks_cumulative(cleaned.published):
-        warnings.warn(
-            "These values hardly ever fall, so they look like running totals, and they are being forecast "
-            "as new counts. If they are totals, pass tsgc.CountSeries.from_cumulative(totals) instead.",
-            stacklevel=2,
-        )
+    if isinstance(new_counts, pd.Series | pd.DataFrame):
+        warn_of_running_totals(cleaned.published)
 
     def unbounded(series: CleanSeries) -> Forecast:
         history = series.observed if raw else series.new
@@ -117,6 +113,15 @@ def as_count_series(new_counts: pd.Series | CountSeries | CleanSeries) -> CountS
         measure, country = new_counts.measure, new_counts.country
         return CountSeries(new_counts.new, False, new_counts.frequency, measure=measure, country=country)
     return CountSeries.from_new(dated_numbers(new_counts, "The series of new counts"))
+
+
+def warn_of_running_totals(values: pd.Series) -> None:
+    if _looks_cumulative(values):
+        warnings.warn(
+            "These values hardly ever fall, so they look like running totals, and they are being forecast "
+            "as new counts. If they are totals, pass tsgc.data.CountSeries.from_cumulative(totals) instead.",
+            stacklevel=3,
+        )
 
 
 def _looks_cumulative(values: pd.Series) -> bool:

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from tsgc.display import Displayable
 from tsgc.forecasting.scoring import LEVELS, at_level, score_quantiles
+from tsgc.periods import FREQUENCIES, Frequency
 
 SCORES = ["wis", "log_wis", "mae", "mape", "bias", "cover_50", "cover_95"]
 COMPARED = ["wis", "log_wis", "mae"]
@@ -13,8 +15,8 @@ CHANCE = 0.025
 """Under-coverage is reported when honest intervals would do so badly less often than this."""
 
 
-@dataclass(frozen=True, eq=False)
-class Backtest:
+@dataclass(frozen=True, eq=False, repr=False)
+class Backtest(Displayable):
     """Earlier forecasts beside what was then published."""
 
     table: pd.DataFrame
@@ -23,6 +25,23 @@ class Backtest:
     """What a horizon counts: "week", "month", "quarter" or "year"."""
     left_out: dict[pd.Timestamp, str] = field(default_factory=dict)
     """The origins without a scored forecast, each with the reason."""
+    calls: pd.DataFrame = field(default_factory=pd.DataFrame)
+    """Each origin's verdict and peak call, beside what followed."""
+
+    @property
+    def frequency(self) -> Frequency:
+        """That of the scored values."""
+        return next(known for known in FREQUENCIES.values() if known.unit == self.unit)
+
+    def __repr__(self) -> str:
+        origins = self.table["origin"].nunique()
+        return f"<Backtest: {origins} origins, error score {self.relative_wis:.2f} times that of no change>"
+
+    def to_frame(self) -> pd.DataFrame:
+        """Return each forecast's median and 95% interval, its outcome and its scores."""
+        quantiles = {"q0.5": "median", "q0.025": "lower_95", "q0.975": "upper_95"}
+        columns = ["origin", "horizon", "end", "observed", *quantiles, "wis", "baseline_wis"]
+        return self.table[columns].rename(columns=quantiles)
 
     def summary(self) -> pd.DataFrame:
         """Return, by horizon, the number of forecasts, mean scores, and ratios to the baseline's."""

@@ -8,22 +8,25 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tsgc.data import CleanSeries
-from tsgc.forecasting import Backtest, Forecast
+from tsgc.forecasting import Forecast
+from tsgc.forecasting.distribution import quantiles_of
 from tsgc.periods import DAILY
 from tsgc.plots import theme
-from tsgc.plots.theme import BLUE, GREY, INK, VERMILION, themed
+from tsgc.plots.theme import BLUE, GREY, INK, ORANGE, VERMILION, themed
 
 
 @themed()
 def fan_chart(
     history: CleanSeries,
     forecast: Forecast,
-    later: pd.Series,
+    later: pd.Series | None,
     label: str,
     threshold: float | None = None,
+    ax: Axes | None = None,
 ) -> Figure:
     """Plot the recent counts, the forecast's median and intervals, and what was reported afterwards."""
-    figure, [ax] = theme.canvas(3.2)
+    figure, [ax] = theme.canvas(3.0, ax=ax)
+    later = history.new.iloc[:0] if later is None else later
     highest = max(_draw_recent(ax, history), later.max() if later.notna().any() else 0, threshold or 0)
     fan = _stretched(forecast.quantiles([0.025, 0.25, 0.5, 0.75, 0.975]), history.frequency.days)
     ax.plot(fan[0.5], color=BLUE, label="Forecast")
@@ -60,45 +63,25 @@ def compared_forecasts(
 
 
 @themed()
-def track_record(history: CleanSeries, record: Backtest, label: str) -> Figure:
-    """Plot the forecasts made one and two weeks (or periods) earlier beside what was then reported."""
-    figure, [ax] = theme.canvas(2.6)
-    table = record.table[record.table["horizon"] <= 2]
-    step = (table["end"] - table["origin"]).min()
-    for (horizon, rows), colour, marker in zip(table.groupby("horizon"), (BLUE, GREY), "sD", strict=False):
-        x = rows["end"] - step * 0.13 * horizon
-        ax.vlines(x, rows["q0.025"], rows["q0.975"], color=colour, linewidth=0.9)
-        ax.vlines(x, rows["q0.25"], rows["q0.75"], color=colour, linewidth=4, alpha=0.6)
-        ahead = f"{horizon} {record.unit}{'s' * (horizon > 1)} ahead"
-        ax.plot(x, rows["q0.5"], marker, color=colour, markeredgecolor=INK, markeredgewidth=0.5, label=ahead)
-    theme.dots(ax, table.groupby("end")["observed"].first(), "Reported")
-    ax.margins(x=0.04)
-    usual = max(table["observed"].max(), table["q0.5"].max())
-    top, least = max(usual, min(table["q0.975"].max(), 2 * usual)), table[["observed", "q0.5"]].min(axis=None)
-    _finish(ax, history, label, top)
-    if least > 0 and usual > 10 * least:
-        theme.log_axis(ax, least / 2, 1.2 * top)
-    return figure
-
-
-@themed()
 def whole_series(
-    series: CleanSeries, windows: Sequence[tuple[pd.Timestamp, pd.Timestamp]], label: str
+    series: CleanSeries,
+    windows: Sequence[tuple[pd.Timestamp, pd.Timestamp]],
+    label: str,
+    ax: Axes | None = None,
 ) -> Figure:
     """Plot every count as it was used, the windows fitted, and where the published count differs."""
-    figure, [ax] = theme.canvas(2.1)
+    figure, [ax] = theme.canvas(2.1, ax=ax)
     half = pd.Timedelta(days=series.frequency.days / 2)
     fitted = pd.Series(False, series.new.index)
     for start, end in windows:
         fitted.loc[start:end] = True
-    theme.bars(ax, series.new.mask(fitted), series.frequency.days, "Counts")
-    theme.bars(
-        ax, series.new.where(fitted), series.frequency.days, "Counts in a fitted window", facecolor=BLUE
-    )
+    theme.bars(ax, series.new.mask(fitted), series.frequency.days, "As used")
+    theme.bars(ax, series.new.where(fitted), series.frequency.days, "In a Gompertz window", facecolor=BLUE)
     left_out = series.published[series.new.reindex(series.published.index).isna()].dropna()
     highest = series.new.fillna(0).max()
     if len(left_out):
-        ax.plot(left_out.clip(0, highest), "x", color=VERMILION, clip_on=False, label="Left out")
+        marks = ax.plot(left_out.clip(0, highest), "x", color=VERMILION, clip_on=False, label="Left out")
+        theme.readout(marks, left_out)
     ax.set_xlim(series.published.index[0] - half, series.published.index[-1] + half)
     _finish(ax, series, label, highest)
     return figure
@@ -113,15 +96,28 @@ def _draw_recent(ax: Axes, history: CleanSeries, weeks: int = 8, average: bool =
     skipped = history.new.index[(history.new > 5 * latest.max()) | (history.cumulative == 0)]
     published = published[published.index > skipped[-1]] if len(skipped) else published
     used = history.new.reindex(published.index)
+    highest = used.fillna(0).max()
+    if history.draws is not None:
+        highest = max(highest, _draw_still_expected(ax, history, history.draws, used))
+        used = used.mask(used.index.isin(history.draws.index), published.clip(upper=used))
     changed = not np.allclose(used.fillna(published), published, rtol=0.05, equal_nan=True)
     theme.bars(ax, used, days, "Reported, adjusted" if changed else "Reported")
-    highest = used.fillna(0).max()
-    left_out = published[used.isna()].clip(upper=1.05 * highest)
-    theme.bars(ax, left_out, days, "Left out", facecolor="none", edgecolor=GREY, linewidth=0.6, linestyle=":")
+    outline = {"facecolor": "none", "edgecolor": GREY, "linewidth": 0.6, "linestyle": ":"}
+    theme.bars(ax, published[used.isna()], days, "Left out", cap=1.05 * highest, **outline)
     if daily and average and len(published) >= 14:
         smooth = history.new.rolling(7, center=True).mean()
         ax.plot(smooth.reindex(published.index), color=INK, linewidth=1.2, label="7-day average")
     return highest
+
+
+def _draw_still_expected(ax: Axes, history: CleanSeries, draws: pd.DataFrame, used: pd.Series) -> float:
+    """Draw the expected final counts, which the reported ones then cover in part. Return the highest."""
+    expected = used[used.index.isin(draws.index) & (used > history.published.reindex(used.index))]
+    theme.bars(ax, expected, history.frequency.days, "With those still expected", facecolor=ORANGE, alpha=0.6)
+    bounds = quantiles_of(draws.loc[expected.index], [0.025, 0.975]).set_axis(["lower", "upper"], axis=1)
+    lines = ax.vlines(bounds.index, bounds["lower"], bounds["upper"], color=ORANGE, linewidth=0.9, zorder=3)
+    theme.readout(lines, bounds, "With those still expected, 95% interval")
+    return bounds["upper"].max() if len(bounds) else 0.0
 
 
 def _stretched(fan: pd.DataFrame, days: float) -> pd.DataFrame:

@@ -15,7 +15,7 @@ from tsgc.errors import InputError
 from tsgc.rendering.look import look
 from tsgc.spec import parse_spec
 from tsgc.spec.brand import Brand, read_brand
-from tsgc.wording import numbers, sentences
+from tsgc.wording import key_figures, numbers, sentences
 
 ENTRY = "report.qmd.j2"
 
@@ -34,7 +34,7 @@ def environment(folders: Iterable[Path], brand: Brand | None = None) -> Sandboxe
     jinja.globals["look"] = look(brand)
     jinja.filters |= {
         name: function
-        for module in (numbers, sentences)
+        for module in (numbers, sentences, key_figures)
         for name, function in getmembers(module, isfunction)
         if not name.startswith("_")
     }

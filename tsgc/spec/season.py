@@ -29,7 +29,7 @@ class Thresholds(Options):
 
 
 class SeasonOptions(Options):
-    """The yearly season. A report shows it where the data hold two earlier seasons that resemble each other."""
+    """The yearly season, which a report shows if the data hold two earlier ones that are alike."""
 
     show: bool = True
     """Whether to look for a season at all."""

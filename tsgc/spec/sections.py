@@ -124,15 +124,30 @@ class Window(Options):
         return self
 
 
+class Imported(DataFile):
+    """Cases that were infected elsewhere, and are not among the series' own. A column's name is enough.
+
+    Without `file`, they come from the series' file, read in the same way.
+    """
+
+    model_config = NAME_OR_KEYS
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_column(cls, value: Any) -> Any:
+        return {"value": value} if isinstance(value, str) else value
+
+
 class Rt(RenewalOptions):
     """The reproduction number. Without this section a report has no Rt."""
 
     generation_time: Distribution
     """Days from one infection to the next: a number, a mass function from lag 0, or a named distribution."""
     methods: Annotated[tuple[Literal["gompertz", "renewal"], ...], ONE_OR_MORE] = ()
-    """`gompertz` transforms the growth rate, and `renewal` fits the renewal equation. The first gives the
-    key figure. Default: both if the generation time is a distribution or a renewal option is set, else
-    `gompertz`."""
+    """`gompertz` transforms page one's growth rate, and `renewal` fits the renewal equation. The first
+    gives the key figure. Default: both if the generation time is a distribution or a renewal option is set,
+    else `gompertz`."""
+    imported: Imported | None = None
     days: int | None = Field(default=None, ge=14, le=1000)
     """How many of the headline window's last days the renewal model is fitted to. Default: 70, or 112 for
     weekly data."""

@@ -30,6 +30,16 @@ def about(value: float) -> str:
     return count(round(value, decimals))
 
 
+def measured(value: float, figures: int) -> str:
+    """A rate, share or level in any unit, to that many significant figures, or one more after a first 1."""
+    if value == 0:
+        return "0"
+    magnitude = math.floor(math.log10(abs(value)))
+    decimals = figures - 1 - magnitude + (figures < 3 and abs(value) < 2 * 10**magnitude)
+    text = f"{round(value, decimals):,.{max(decimals, 0)}f}"
+    return _signed(text.rstrip("0").rstrip(".") if "." in text else text)
+
+
 def number(value: float, decimals: int = 2) -> str:
     """A number with fixed decimals."""
     return _signed(f"{value:,.{decimals}f}")

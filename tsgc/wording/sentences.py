@@ -1,4 +1,4 @@
-"""The sentences and key figures of page one, from the `headline` of results.json."""
+"""The sentences of page one, from the `headline` of results.json."""
 
 import math
 import re
@@ -6,11 +6,13 @@ from collections.abc import Mapping
 from typing import Any
 
 from tsgc.wording import numbers
-from tsgc.wording.numbers import about, chance, change, count, day, duration, span
+from tsgc.wording.numbers import about, chance, change, count, day, duration
 
 Facts = Mapping[str, Any]
 
-_ALMOST_SURE = 0.95
+_LIKELY, _ALMOST_SURE = 0.75, 0.95
+_WORTH_A_MENTION = 0.1
+"""A less likely outcome than the one named is mentioned from this probability on."""
 _CHANGES = {
     "absent": "Gaps between reports",
     "batch": "Catch-up reports",
@@ -32,12 +34,45 @@ def kind_of_change(kind: str) -> str:
     return _CHANGES.get(kind, numbers.upper_first(kind))
 
 
+def amount(value: float, facts: Facts) -> str:
+    """An estimate in the series' own measure: `1,200`, `54%`, `0.028`."""
+    if facts["measure"] == "count":
+        return about(value)
+    return numbers.measured(value, 2) + "%" * (facts["measure"] == "percent")
+
+
+def amounts(estimate: Facts, facts: Facts, level: str = "") -> str:
+    """An interval in the series' own measure. `level` is `_50` or `_95` for those intervals."""
+    return " to ".join(amount(estimate[bound + level], facts) for bound in ("lower", "upper"))
+
+
+def observed(value: float, facts: Facts) -> str:
+    """A reported value in the series' own measure: `1,234`, `54.5%`, `0.0281`."""
+    if facts["measure"] == "count":
+        return count(value)
+    return numbers.measured(value, 3) + "%" * (facts["measure"] == "percent")
+
+
+def what(facts: Facts) -> str:
+    """The series' name as a label: `Sales (millions)`, `Rate (per 100,000)`."""
+    name = numbers.upper_first(facts["noun"].removeprefix("the "))
+    return f"{name} ({facts['unit']})" if facts["unit"] else name
+
+
+def shown_growth(facts: Facts) -> tuple[Facts, str]:
+    """Return the growth that a report prints, and its unit of time: that of the data."""
+    if facts["period"] == "week" and "weekly_growth" in facts:
+        return facts["weekly_growth"], "week"
+    return facts["growth"], facts["growth_unit"]
+
+
 def verdict(facts: Facts) -> str:
     """Return the one sentence that a reader must not miss."""
     noun, call = facts["noun"], facts["verdict"]
     if call == "data too old":
         last, age = numbers.period(facts["last_date"], facts["period"]), numbers.plural(facts["age"], "day")
-        return f"Data too old: the last count of {noun} is for {last}, {age} before {day(facts['date'])}."
+        value = "count" if facts["measure"] == "count" else "value"
+        return f"Data too old: the last {value} of {noun} is for {last}, {age} before {day(facts['date'])}."
     if call == "too few data":
         reason, since = facts["too_few"], when(facts["start"], facts["period"])
         return f"There are too few data since {since} for a trend in {noun}: {reason[0].lower()}{reason[1:]}"
@@ -48,18 +83,17 @@ def verdict(facts: Facts) -> str:
     )
     probability = facts["probability_growing"]
     if call == "unclear":
-        lean = "up" if probability > 0.5 else "down"
         detail = {
             "level": "the best estimate is about level",
             "odds": f"the probability of growth {'was' if past else 'is'} {chance(probability)}",
-            "forecast": f"the model leans {lean}, but next week's forecast does not confirm it",
         }[facts["doubt"]]
         return numbers.upper_first(f"{then}the trend in {noun} {'was' if past else 'is'} unclear: {detail}.")
     probability = max(probability, 1 - probability)
     hedge = "probably " * (probability < _ALMOST_SURE)
-    rate = change(facts["growth"]["fit"]).lstrip("+−")
+    growth, unit = shown_growth(facts)
+    verb = ("were" if past else "are") if facts["plural"] else ("was" if past else "is")
     return numbers.upper_first(
-        f"{then}{noun} {'were' if past else 'are'} {hedge}{call}, by about {rate} a {facts['growth_unit']} "
+        f"{then}{noun} {verb} {hedge}{call}, by about {change(growth['fit']).lstrip('+−')} a {unit} "
         f"(probability {chance(probability)})."
     )
 
@@ -94,23 +128,37 @@ def block_name(block: Facts, unit: str) -> str:
     return name if block["start"] < block["date"] else f"week to {name}"
 
 
+def is_rising(facts: Facts) -> bool:
+    """Whether a peak may lie ahead, so that the report should forecast it."""
+    status = facts["peak"]["status"]
+    return status in ("ahead", "none in sight") or (
+        facts["verdict"] == "growing" and status == "already passed"
+    )
+
+
 def peak(found: Facts, unit: str) -> tuple[str, str]:
-    """Return the peak's most probable outcome, and its interval or probability. It needs even odds."""
+    """Return the peak's likeliest outcome, with its dates and its odds."""
+    status = found["status"]
+    if status in ("no clear wave", "too early to say"):
+        return status, ""
     odds = f"probability {chance(found['probability'])}"
-    if found["probability"] < 0.5:
-        passed, none = chance(found["passed"]), chance(found["none_in_sight"])
-        return "not clear", f"{passed} already passed, {none} none in sight"
-    if found["status"] != "ahead":
-        return found["status"], odds
-    if not found["date"]:
-        return "still ahead", odds
-    doubt = f"; {chance(found['none_in_sight'])} chance of none in sight" * (found["none_in_sight"] >= 0.05)
-    return when(found["date"]["fit"], unit), date_span(found["date"], unit) + doubt
+    if status == "already passed":
+        around = f"; around {when(found['date']['fit'], unit)}" if found["date"] else ""
+        return ("probably passed" if found["probability"] < _LIKELY else status), odds + around
+    if status == "none in sight" or not found["date"]:
+        return ("still ahead" if status == "ahead" else status), odds
+    passed = f"; {chance(found['passed'])} that it has passed" * (found["passed"] >= _WORTH_A_MENTION)
+    return f"around {when(found['date']['fit'], unit)}", date_span(found["date"], unit) + passed
 
 
 def when(date: str, unit: str) -> str:
     """A date, to the day for daily and weekly data."""
     return numbers.period(date, "day" if unit == "week" else unit)
+
+
+def brief(date: str, unit: str) -> str:
+    """A date for a table, with a short month."""
+    return numbers.short_day(date) if unit in ("day", "week") else numbers.period(date, unit)
 
 
 def date_span(dates: Facts, unit: str) -> str:
@@ -119,52 +167,42 @@ def date_span(dates: Facts, unit: str) -> str:
     return " to ".join(dict.fromkeys(when(dates[bound], unit) for bound in ("lower", "upper")))
 
 
-def key_figures(facts: Facts) -> list[tuple[str, str, str]]:
-    """Return the rows of page one's table: a label, an estimate and its interval."""
-    last, block = facts["last"], facts["block"]
-    noun = numbers.upper_first(facts["noun"]) + (f" ({facts['unit']})" if facts["unit"] else "")
-    label = f"{noun}, {block_name(last, block)}"
-    if last["count"] is None:
-        rows = [(label, "unknown", "")]
+def model(facts: Facts) -> str:
+    """Return the line that names the model behind page one."""
+    made_by = facts["model"]
+    if made_by["member"] == "gompertz":
+        parts = [f"a new wave from {day(date)}" for date in facts["reinit"][-1:]] + made_by["extensions"]
+        name = "the spec's own dynamic Gompertz model" + (f", with {numbers.listed(parts)}" if parts else "")
+    elif made_by["member"] == "combination":
+        name = "tsgc's default forecaster, which is built on a damped Gompertz filter"
+        name += " and learns from all the regions together" * made_by["pooled"]
     else:
-        remarks = (
-            [f"{change(last['change'])} on the {last['against']} before"]
-            if last["change"] is not None
-            else []
-        )
-        remarks += [f"{numbers.plural(last['unknown'], 'day')} left out"] if last["unknown"] else []
-        rows = [(label, count(last["count"]), "; ".join(remarks))]
-    if facts["too_few"]:
-        return rows
-    rows.append(
-        (f"Forecast, {block_name(facts['next'], block)}", about(facts["next"]["fit"]), span(facts["next"]))
-    )
-    rows.append(
-        (
-            f"Growth per {facts['growth_unit']}",
-            change(facts["growth"]["fit"]),
-            numbers.span_of_changes(facts["growth"]),
-        )
-    )
-    rows.append(doubling(facts["daily_growth"]))
-    if facts["rt"]:
-        rows.append(
-            (
-                "Reproduction number, Rt",
-                numbers.number(facts["rt"]["fit"]),
-                numbers.span_of_numbers(facts["rt"]),
-            )
-        )
-    return [*rows, ("Peak", *peak(facts["peak"], facts["period"]))]
+        name = f"the {made_by['member'].replace('_', ' ')} member of tsgc's default forecaster"
+    nowcast = " A nowcast first adds what is still to be reported." * made_by["nowcast"]
+    return f"The trend, the forecast and the peak on this page all come from {name}.{nowcast}"
 
 
-def brief_figures(facts: Facts, current: bool) -> dict[str, str]:
-    """Return a series' cells in the overview. Only current data have estimates."""
-    last, block = facts["last"], facts["block"]
-    cells = {f"Last {block}": "unknown" if last["count"] is None else count(last["count"])}
-    if current:
-        cells["Change"] = "" if last["change"] is None else change(last["change"])
-        if facts["rt"]:
-            cells["Rt"] = numbers.number(facts["rt"]["fit"])
-        cells[f"Next {block}"] = f"{about(facts['next']['fit'])} ({span(facts['next'])})"
-    return cells
+def season(found: Facts) -> str:
+    """Return the line that says whether the season has begun, how intense it is, and what may follow."""
+    name, now, highest = found["name"], found["intensity"], found["highest"]
+    levels = list(found["thresholds"])
+    if not found["began"]:
+        state = f"The {name} season has not begun: no week has reached the epidemic threshold."
+    else:
+        state = f"The {name} season began in the week to {day(found['began'])}."
+        if now in levels:
+            state += f" Intensity is {now}" + (f", down from {highest}." if now != highest else ".")
+        else:
+            state += f" It reached {highest} intensity" + (", and is back at the baseline." if now else ".")
+    higher = levels[levels.index(highest) + 1 :] if highest in levels else levels
+    chances = {level: found["chances"][level] for level in higher} if found["chances"] else {}
+    told = {
+        level: odds for at, (level, odds) in enumerate(chances.items()) if not at or odds >= _WORTH_A_MENTION
+    }
+    if not told:
+        return state
+    parts = [
+        f"{'a start' if level == levels[0] else f'{level} intensity'} {chance(odds)}"
+        for level, odds in told.items()
+    ]
+    return f"{state} Chance within {found['weeks_ahead']} weeks: {', '.join(parts)}."

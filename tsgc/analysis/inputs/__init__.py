@@ -4,6 +4,7 @@ import datetime
 import json
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path, PurePath
 from typing import Any
 
@@ -14,7 +15,6 @@ from tsgc.errors import InputError, did_you_mean
 from tsgc.files import Files
 from tsgc.spec import Spec, dump_spec, load_spec
 from tsgc.spec.data_files import DataFile
-from tsgc.spec.sections import Lead
 
 
 @dataclass(frozen=True)
@@ -28,14 +28,14 @@ class Gathered:
     common: Files
     """The input files that do not depend on the region."""
     series: Regions
-    leads: dict[int, Regions]
-    """By the position of their model."""
+    companions: dict[str, Regions]
+    """Leading series and imported cases, by the stem of their input files."""
 
     @property
     def count(self) -> int:
         return len(self.series)
 
-    @property
+    @cached_property
     def date(self) -> datetime.date:
         """The as-of date, or else the last date of the data."""
         read = [series for series in self.series.values() if isinstance(series, CountSeries)]
@@ -43,26 +43,27 @@ class Gathered:
 
     def regions(self) -> Iterator[tuple[str, Files | InputError]]:
         """Yield each region's name with its input files, or with the reason why it has none."""
-        date = self.date
         for name in self.series:
             try:
-                yield name, self._files(name, date)
+                yield name, self.files_of(name)
             except InputError as error:
                 yield name, error
 
-    def _files(self, region: str, date: datetime.date) -> Files:
+    def files_of(self, region: str) -> Files:
+        """Return a region's input files, or raise the reason why it has none."""
         label = region in self.spec.regions and self.spec.regions[region].label
         run = {
             "region": region,
             "label": label or region,
-            "date": date.isoformat(),
+            "date": self.date.isoformat(),
             "as_of": self.as_of is not None,
         }
         files = self.common | _usable(self.series[region]).to_files("series")
-        for at, leads in self.leads.items():
-            if (lead := leads.get(region, leads.get(""))) is None:
-                raise InputError(f"The leading series has no rows for '{region}'. Add them to its file.")
-            files |= _usable(lead).to_files(f"lead-{at + 1}")
+        for stem, regions in self.companions.items():
+            if (companion := regions.get(region, regions.get(""))) is None:
+                name = "series of imported cases" if stem == "imported" else "leading series"
+                raise InputError(f"The {name} has no rows for '{region}'. Add them to its file.")
+            files |= _usable(companion).to_files(stem)
         return files | {
             "spec.yml": dump_spec(self.spec.for_region(region)).encode(),
             "run.json": f"{json.dumps(run, ensure_ascii=False)}\n".encode(),
@@ -76,17 +77,19 @@ def gather(spec_path: Path, as_of: datetime.date | None = None) -> Gathered:
     series = reader.counts(spec.series, "series")
     _check_regions(spec, series, spec_path)
     common = code_files(spec, reader) | attachments(spec, reader)
-    leads = {}
+    companions = {}
+    if spec.rt and spec.rt.imported:
+        companions["imported"] = reader.counts(_inherit(spec.rt.imported, spec), "rt.imported")
     for at, model in enumerate(spec.all_models):
         key = f"models[{at + 1}]" if spec.models else "model"
         if model.lead:
-            leads[at] = reader.counts(_inherit(model.lead, spec), f"{key}.lead")
+            companions[f"lead-{at + 1}"] = reader.counts(_inherit(model.lead, spec), f"{key}.lead")
         if model.regressors:
             table = reader.columns(model.regressors, model.regressors.columns, f"{key}.regressors")
             common[f"regressors-{at + 1}.csv"] = csv_text(table).encode()
     resolved = _without_folders(spec)
     common["spec.yml"] = dump_spec(resolved).encode()
-    return Gathered(resolved, as_of, reader.sources, common, series, leads)
+    return Gathered(resolved, as_of, reader.sources, common, series, companions)
 
 
 def _usable(series: CountSeries | InputError) -> CountSeries:
@@ -95,8 +98,8 @@ def _usable(series: CountSeries | InputError) -> CountSeries:
     return series
 
 
-def _inherit(lead: Lead, spec: Spec) -> DataFile:
-    """A lead without a file of its own is read as the series is, but for the keys that it sets."""
+def _inherit(lead: DataFile, spec: Spec) -> DataFile:
+    """A companion without a file of its own is read as the series is, but for the keys that it sets."""
     if lead.file:
         return lead
     keys = set(DataFile.model_fields)
@@ -129,6 +132,7 @@ def _without_folders(spec: Spec) -> Spec:
         update={
             "logo": spec.logo and logo_name(spec.logo),
             "series": bare(spec.series, "file"),
+            "rt": spec.rt and spec.rt.model_copy(update={"imported": bare(spec.rt.imported, "file")}),
             "paper": bare(spec.paper, "prose", "bibliography"),
             "model": None if spec.models else bare_model(spec.all_models[0]),
             "models": tuple(bare_model(model) for model in spec.models),

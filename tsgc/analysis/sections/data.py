@@ -22,7 +22,7 @@ def data(study: Study) -> Section:
         map(asdict, [*study.series.notes, *changes]), columns=list(Note.__dataclass_fields__)
     )
     listed = _most_important(changes, min(span.start for span in study.spans))
-    fitted = [(window.span.start, window.span.end) for window in study.windows if window.fit]
+    fitted = [(span.start, span.end) for span in study.spans if not study.models.too_few(span)]
     return Section(
         {
             "region": study.label,
@@ -38,7 +38,7 @@ def data(study: Study) -> Section:
             "series.csv": pd.concat([cleaned.published, cleaned.new.rename("used")], axis=1, sort=True),
             "data-notes.csv": notes[["date", "kind", "size", "text"]],
         },
-        figures={"series": whole_series(cleaned, fitted, study.axis_label())},
+        figures={"series": whole_series(cleaned, fitted, study.subject.axis_label(study.frequency.unit))},
     )
 
 

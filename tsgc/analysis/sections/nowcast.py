@@ -45,7 +45,7 @@ def nowcast(study: Study) -> Section:
         _warnings(made),
     )
     if len(record):
-        label = study.axis_label(None if results["averaged"] else made.frequency.block_unit)
+        label = study.subject.axis_label(made.frequency.block_unit)
         section.tables["nowcast-record.csv"] = record.set_index("as_of")
         section.figures["nowcast-record"] = plot_past_nowcasts(record, made.frequency, label)
     return section

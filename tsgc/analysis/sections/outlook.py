@@ -1,11 +1,15 @@
-"""The predictive distribution of the coming counts."""
+"""The forecast of the coming counts, and of the peak."""
 
 from tsgc.analysis.estimates import blocks_ahead, predicted
 from tsgc.analysis.output import Section
-from tsgc.analysis.study import Study, naming
+from tsgc.analysis.study import Study
+from tsgc.analysis.windows import naming
 from tsgc.errors import InputError
 from tsgc.forecasting import MEMBERS, Forecast, hubverse_files, hubverse_table
-from tsgc.plots.forecasts import fan_chart
+from tsgc.forecasting.backtests import block_scale, block_values
+from tsgc.forecasting.top_week import weekly_totals
+from tsgc.plots.peak import peak_chances
+from tsgc.wording.sentences import is_rising
 
 
 def outlook(study: Study) -> Section:
@@ -14,10 +18,16 @@ def outlook(study: Study) -> Section:
         return Section()
 
     ahead = study.ahead(study.forecast)
-    later = study.later(span, len(ahead.paths))
+    later = study.histories.after(span, len(ahead.paths))
     blocks = blocks_ahead(study, study.forecast)
-    blocks["reported"] = later.rolling(study.frequency.block).sum().reindex(blocks.index)
-    running_total = predicted(ahead.paths.cumsum(), study.confidence)
+    blocks["reported"] = later.rolling(study.frequency.block).sum().reindex(blocks.index) * block_scale(
+        span.history
+    )
+    # Only counts add up. For other measures, the next report is set against the mean so far.
+    so_far = ahead.paths.cumsum()
+    if span.history.measure != "count":
+        so_far = so_far.div(range(1, len(so_far) + 1), axis="index")
+    running_total = predicted(so_far, study.confidence)
     within_horizon = Forecast(ahead.paths.iloc[: study.horizon], ahead.history)
     results = {
         "horizon": study.horizon,
@@ -40,11 +50,19 @@ def outlook(study: Study) -> Section:
     tables = {
         "forecast.csv": predicted(ahead.paths, study.confidence),
         "forecast-totals.csv": blocks,
-        "forecast-cumulative.csv": running_total + study.series.until(span.end).cumulative.iloc[-1],
         **_hubverse(study, ahead),
     }
-    figure = fan_chart(span.history, study.forecast, later, study.axis_label(), settings.threshold)
-    return Section(results, tables, {"forecast": figure})
+    if span.history.measure == "count":
+        tables["forecast-cumulative.csv"] = running_total + study.series.until(span.end).cumulative.iloc[-1]
+    figures = {"forecast": study.plot()}
+    if (peak := study.peak) and is_rising(study.page_one):
+        weeks = weekly_totals(study.forecast) * block_scale(span.history)
+        label = study.subject.axis_label(study.frequency.block_unit)
+        figures["peak"] = peak_chances(
+            block_values(span.history), weeks, peak.chances, study.frequency, label
+        )
+        tables["peak.csv"] = peak.to_frame().assign(date=weeks.index[: len(peak.chances)])
+    return Section(results, tables, figures)
 
 
 def _hubverse(study: Study, ahead: Forecast) -> dict[str, bytes]:

@@ -1,14 +1,14 @@
 """The verdict and the key figures."""
 
+from tsgc.analysis.glance import summarise
 from tsgc.analysis.output import Section
+from tsgc.analysis.page_one import data_warnings
 from tsgc.analysis.study import Study
-from tsgc.analysis.summary import data_warnings, headline, summarise
 
 
 def page_one(study: Study) -> dict[str, Section]:
     """Return the sections `headline`, with the facts, and `glance`, with what an overview shows of them."""
-    facts = headline(study)
     return {
-        "headline": Section(facts, warnings=data_warnings(study)),
-        "glance": Section(summarise(study, facts)),
+        "headline": Section(study.page_one, warnings=data_warnings(study)),
+        "glance": Section(summarise(study)),
     }

@@ -9,6 +9,7 @@ import pandas as pd
 from tsgc.analysis.output import Section
 from tsgc.analysis.study import Study
 from tsgc.data import CountSeries
+from tsgc.forecasting.backtests import outcomes
 
 
 def since_last_report(study: Study) -> Section:
@@ -30,12 +31,13 @@ def since_last_report(study: Study) -> Section:
 def _outcome(study: Study, previous: dict[str, Any]) -> dict[str, Any] | None:
     """Set the forecast total against the reported one, over as much of the horizon as is settled."""
     forecast = {pd.Timestamp(row["date"]): row for row in previous["running_total"]}
-    published = study.cleaned.published.loc[: study.cleaned.new.index[-1]]
+    published = outcomes(study.cleaned)
     dates = published.index.intersection(pd.DatetimeIndex(list(forecast)))
     reported = published.loc[dates].dropna()
     if reported.empty:
         return None
-    return forecast[reported.index[-1]] | {"start": dates[0], "reported": reported.sum()}
+    total = reported.sum() if study.cleaned.measure == "count" else reported.mean()
+    return forecast[reported.index[-1]] | {"start": dates[0], "reported": total}
 
 
 def _revisions(before: CountSeries, now: CountSeries) -> pd.DataFrame:

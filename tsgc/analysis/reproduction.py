@@ -1,0 +1,90 @@
+"""A study's reproduction number: from the growth of its trend, and by the renewal equation."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from tsgc.analysis.estimates import interval_of, predicted
+from tsgc.data import CleanSeries, clean
+from tsgc.forecasting.completed import completions
+from tsgc.models.renewal import Distribution, RtResults, fit_renewal
+from tsgc.models.renewal.imports import imported_infectiousness
+from tsgc.periods import DAILY
+from tsgc.spec.sections import Rt
+
+if TYPE_CHECKING:
+    from tsgc.analysis.study import Study
+
+DRAWS = 2000
+COMPLETIONS = 4
+"""Under a nowcast, the renewal model is fitted to this many versions of the last counts."""
+MOST_DOUBT = 0.1
+"""The renewal model has no weights, so it leaves out a count whose log has more extra variance than this."""
+
+
+def from_growth(study: Study, growth: pd.DataFrame) -> pd.DataFrame | None:
+    """Return Rt on the dates of these draws of the daily log growth, if the spec asks for it."""
+    rt = study.spec.rt
+    if not (rt and "gompertz" in rt.chosen and study.forecast):
+        return None
+    # 1 / Rt is the infectiousness of earlier cases for each case now: that of local ones, then imported.
+    per_case = rt.generation_time.discount(growth.to_numpy())
+    if imports := imported_cases(study):
+        days = study.frequency.days
+        middles = growth.index - pd.Timedelta(days=(days - 1) // 2)
+        pressure = imported_infectiousness(
+            imports.new, rt.generation_time.generation_mass_with_mean(), middles
+        )
+        local = study.forecast.trend.loc[growth.index].to_numpy() / days
+        per_case = per_case + pressure[:, None] / np.maximum(local, np.finfo(float).tiny ** 0.5)
+    return interval_of(pd.DataFrame(1 / per_case, growth.index), study.confidence)
+
+
+def imported_cases(study: Study) -> CleanSeries | None:
+    imported = study.inputs.imported()
+    return imported and clean(imported.until(study.span.end))
+
+
+def renewal_fit(study: Study) -> RtResults | None:
+    """Fit the renewal model to the end of the headline window, if the spec asks for it and it has counts."""
+    rt, span = study.spec.rt, study.span
+    if not (rt and "renewal" in rt.chosen and span.history.measure == "count"):
+        return None
+    if rt.truncation:  # The model then allows for late reports by itself.
+        versions = [clean(study.series.until(span.end), span.rules, completed=True)]
+    else:
+        versions = completions(span.history, COMPLETIONS)
+    days = rt.days or (70 if study.frequency == DAILY else 112)
+    periods, imports = max(round(days / study.frequency.days), 2), imported_cases(study)
+    fits = [
+        fit_renewal(
+            history.new.mask(history.doubt > MOST_DOUBT).loc[span.start :].iloc[-periods:],
+            _in_whole_days(rt),
+            rt,
+            seed=study.spec.seed,
+            imported=imports and imports.new,
+            draws=DRAWS // len(versions),
+        )
+        for history in versions
+    ]
+    return RtResults.pooled(fits)
+
+
+def _in_whole_days(rt: Rt) -> Distribution | np.ndarray:
+    """Return the generation time in a form whose mean the renewal model will keep."""
+    time = rt.generation_time
+    return time if time.is_point or time.pmf else time.generation_mass_with_mean()
+
+
+def by_renewal(study: Study) -> pd.DataFrame | None:
+    """Return the renewal equation's Rt up to the last day with data, and how likely it is to exceed 1."""
+    if study.renewal is None:
+        return None
+    draws = study.renewal.draws("R")
+    table = predicted(draws, study.confidence).assign(
+        above_one=(draws > 1).mean(axis=1), status=study.renewal.status
+    )
+    return table[table["status"] != "forecast"]
