@@ -1,5 +1,7 @@
 """Real files, as their agencies published them."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -117,7 +119,8 @@ def test_as_of_equals_a_copy_cut_at_that_date(data, tmp_path, file, column, date
     for as_of in days.quantile([0.3, 0.8]).dt.normalize():
         table[days <= as_of].to_csv(tmp_path / file, index=False)
         full, cut = read_series(data / file, as_of=as_of, **options), read_series(tmp_path / file, **options)
-        assert full.to_files("series") == cut.to_files("series")
+        assert full.cut_from == days.max()
+        assert replace(full, cut_from=None).to_files("series") == cut.to_files("series")
 
 
 def test_the_reference_windows_are_left_alone(data):

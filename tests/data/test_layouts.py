@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -37,7 +39,6 @@ def test_parts_are_summed(read, column):
         ("indicator", {"x": A, "y": B}, "different measures"),
         ("area", {"cases": A, "deaths": B}, "different measures"),
         ("pathogen", {"flu": A, "RSV": B}, "different measures"),
-        ("as_of", {"2021-04-01": A, "2021-04-08": A + 1}, "different measures"),
     ],
 )
 def test_totals_and_measures_are_not_summed(read, column, parts, reason):
@@ -168,7 +169,8 @@ def test_wrong_options_are_input_errors(read):
 def test_as_of_ignores_whatever_comes_later(read):
     later = "2021-03-08,Total,1.5\n2021-03-08,x,oops\n2021-03-09,x,<5\n2061-01-01,x,1\n"
     early = long("state", {"x": A, "y": B})
-    assert read(early + later, as_of="2021-03-07").to_files("s") == read(early).to_files("s")
+    series = read(early + later, as_of="2021-03-07")
+    assert replace(series, cut_from=None).to_files("s") == read(early).to_files("s")
 
 
 LABELS = {

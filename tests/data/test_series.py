@@ -24,7 +24,8 @@ def test_until_drops_later_counts_and_notes(read):
     series = read(plain([14, 9, 8, "<5", 7]), counts="new")
     early = series.until(DATES[2])
     assert early.new.tolist() == [14, 9, 8]
-    assert {note.kind for note in series.notes} - {note.kind for note in early.notes} == {"unknown"}
+    assert {note.kind for note in series.notes} - {note.kind for note in early.notes} == {"withheld"}
+    assert (series.withheld.to_dict(), early.withheld) == ({DATES[3]: 4}, None)
     with pytest.raises(InputError, match="they start on 2021-02-20"):
         series.until("2021-01-01")
 

@@ -27,7 +27,7 @@ def test_separators(read, marks, decimals):
         (["12,34,567", "5"], [1234567, 5]),
         (["1.2E+03", "+4", "−3", "7*", "8 [a]", "'9", '="10"'], [1200, 4, -3, 7, 8, 9, 10]),
         (["4", "NA", "n/a", "-", "", "#N/A", "..", "0"], [4, *[np.nan] * 6, 0]),
-        (["14", "<5", "*", "1-4", "6", "<5"], [14, np.nan, np.nan, np.nan, 6, np.nan]),
+        (["14", "<5", "*", "1-4", "6", "<5"], [14, 0, np.nan, 1, 6, 0]),
         (["１２", "7²"], [12, 7]),
         (["4", "-999", "-999", "6"], [4, np.nan, np.nan, 6]),
     ],
@@ -161,25 +161,6 @@ def test_regressors_are_read_as_they_are(write):
     )
     found = read_columns(path, ["rain", "TEMP"], as_of="2021-01-02")
     pd.testing.assert_frame_equal(found, expected.rename_axis("date"), check_freq=False)
-
-
-ADMITTED = np.random.default_rng(3).poisson(150 + 100 * np.sin(np.arange(200) / 12))
-IN_BEDS = np.convolve(ADMITTED, 0.9 ** np.arange(40), "valid").round()
-
-
-@pytest.mark.parametrize(
-    ("name", "values", "doubt"),
-    [
-        ("patients", IN_BEDS, "as smoothly as"),
-        ("active_cases", NEW, "a current level"),
-        ("cases per 100k", NEW, "a rate"),
-        ("patients", ADMITTED, None),
-        ("cases per day", NEW, None),
-    ],
-)
-def test_levels_and_rates_get_a_warning(read, name, values, doubt):
-    warnings = [note.text for note in read(plain(values, name=name)).notes if note.warning]
-    assert [doubt in text for text in warnings] == ([True] if doubt else [])
 
 
 def test_counts_under_the_name_of_a_label_are_not_passed_over(read):

@@ -2,8 +2,9 @@
 
 from collections.abc import Sequence
 from typing import Annotated, Literal, Self
+from zoneinfo import ZoneInfo
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from tsgc.options import Options
 
@@ -39,9 +40,11 @@ class ReadOptions(Options):
     withheld_below: int | None = Field(default=None, ge=1)
     """Counts below this are withheld: a mark such as `*` or `-99` then means a count under it."""
     report_date: str | None = None
-    """The column that says when each case, or each change to a date's count, was reported."""
+    """The column that says when each case, or each change to a count, was reported: a date or a delay.
+    A name with `*` stands for the columns of a wide triangle, and `none` switches the search off."""
     version: str | None = None
-    """The column that dates each snapshot, in a file that holds whole snapshots one after another."""
+    """The column that dates each snapshot, where a file holds the counts as they stood on several days.
+    A name with `*` stands for a column for each version."""
     sum_over: list[str] = Field(default_factory=list)
     """Columns whose values are parts of a whole, so that their rows for a date may be added up."""
     parts: Literal["constant", "reporting"] | None = None
@@ -54,12 +57,30 @@ class ReadOptions(Options):
     """Whether numbered weeks end on Sunday (ISO) or on Saturday (MMWR)."""
     week_date: Literal["start", "end"] | None = None
     """Whether the dates of a weekly file are the first or the last day of their week."""
+    season_start: int | None = Field(default=None, ge=1, le=53)
+    """The week, or the month, with which a season such as 2020/21 starts, where it stands for the year."""
+    time_zone: str | None = None
+    """The zone, such as `Asia/Taipei`, whose days are meant by timestamps in UTC."""
     decimal: Literal["point", "comma"] | None = None
     """The decimal mark. The other of the two then separates thousands."""
     encoding: str | None = None
     """The encoding of a text file that is not Unicode, such as `cp1250`."""
     header_row: int | None = Field(default=None, ge=1)
     """The number of the row that holds the column names."""
+
+    @field_validator("missing", mode="before")
+    @classmethod
+    def _codes_as_text(cls, codes: object) -> object:
+        listed = codes if isinstance(codes, list | tuple) else [codes]
+        return [str(code) if isinstance(code, int | float) else code for code in listed]
+
+    @field_validator("time_zone")
+    @classmethod
+    def _known_zone(cls, zone: str | None) -> str | None:
+        try:
+            return zone and ZoneInfo(zone).key
+        except (KeyError, OSError, ValueError):
+            raise ValueError(f"'{zone}' is not a time zone such as Europe/Paris") from None
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:

@@ -10,6 +10,7 @@ from typing import Any, Self
 import numpy as np
 import pandas as pd
 
+from tsgc.data.measures import Meaning, check_range, infer_measure, rate_base
 from tsgc.data.notes import Note
 from tsgc.data.options import Measure, Rolling
 from tsgc.data.spacing import infer_frequency
@@ -46,15 +47,50 @@ class CountSeries(Displayable):
     """What the file calls the chosen rows, such as `ILIconsultationrate`, where that says what they hold."""
     per: int | None = None
     """For a rate, the number of people that it is per, if the file says so."""
+    cut_from: pd.Timestamp | None = None
+    """The file's own last date, if an as-of date cut off later ones: these counts had time to fill in."""
 
     @classmethod
-    def from_new(cls, new: pd.Series) -> Self:
-        """Wrap new counts that are indexed by rising dates."""
-        return cls._wrap(new, is_cumulative=False)
+    def from_new(cls, new: pd.Series, measure: Measure | None = None) -> Self:
+        """Wrap the value of each period.
+
+        Args:
+            new: New counts, or the values of a rate, a percentage or a level, indexed by rising dates.
+            measure: `count`, `rate`, `percent`, `proportion` or `level`. By default it is inferred from
+                the values and the Series' name: whole numbers are counts unless the name says otherwise.
+
+        Returns:
+            The series, with a note of what was inferred.
+
+        Example:
+            >>> weeks = pd.date_range("2025-10-04", periods=3, freq="7D")
+            >>> positive = pd.Series([2.1, 3.4, 5.0], weeks, name="percent_positive")
+            >>> tsgc.data.CountSeries.from_new(positive).measure
+            'percent'
+        """
+        series = cls._wrap(new, is_cumulative=False)
+        values, names = series.values.to_numpy(), [] if new.name is None else [series.name]
+        if measure:
+            check_range(values, measure, series.name)
+        meaning = Meaning(measure) if measure else infer_measure(values, names)
+        per = rate_base(names) if meaning.measure == "rate" else None
+        return replace(series, measure=meaning.measure, per=per, notes=tuple(meaning.notes(series.name)))
 
     @classmethod
     def from_cumulative(cls, cumulative: pd.Series) -> Self:
-        """Wrap running totals that are indexed by rising dates."""
+        """Wrap running totals of counts.
+
+        Args:
+            cumulative: The totals, indexed by rising dates. Dates without one are dropped.
+
+        Returns:
+            The series, whose `new` has the differences.
+
+        Example:
+            >>> days = pd.date_range("2025-10-01", periods=3)
+            >>> tsgc.data.CountSeries.from_cumulative(pd.Series([2, 5, 9], days)).new.tolist()
+            [2.0, 3.0, 4.0]
+        """
         return cls._wrap(cumulative.dropna(), is_cumulative=True)
 
     @classmethod
@@ -126,7 +162,7 @@ class CountSeries(Displayable):
             "rolling": self.rolling,
             "country": self.country,
             "notes": [asdict(note) for note in self.notes],
-        }
+        } | ({"cut_from": self.cut_from} if self.cut_from else {})
         text = json.dumps(about, indent=1, ensure_ascii=False, default=lambda date: f"{date:%Y-%m-%d}")
         files = {f"{stem}.csv": csv_text(self.to_frame()).encode(), f"{stem}.json": f"{text}\n".encode()}
         if self.reports is not None:
@@ -158,15 +194,15 @@ class CountSeries(Displayable):
             rolling=tuple(about["rolling"]) if about.get("rolling") else None,
             country=about.get("country"),
             labels=tuple(about.get("labels", ())),
+            cut_from=_timestamp(about.get("cut_from")),
             per=about.get("per"),
             reports=_read_reports(files.get(f"{stem}-reports.csv")),
         )
 
     def __repr__(self) -> str:
         dates = self.values.index
-        return (
-            f"<CountSeries {self.name!r}: {self.frequency.name}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}>"
-        )
+        what = self.frequency.name + ("" if self.measure == "count" else f" {self.measure}")
+        return f"<CountSeries {self.name!r}: {what}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}>"
 
 
 def _read_reports(content: bytes | None) -> pd.DataFrame | None:

@@ -5,6 +5,11 @@ import pandas as pd
 
 from tsgc.periods import DAILY, MONTHLY, QUARTERLY, WEEKLY, YEARLY, Frequency
 
+# Fewer dates than this may be evenly spaced by chance.
+ENOUGH_DATES = 8
+# Reports keep to a calendar if this share of them do.
+MOSTLY = 0.8
+
 
 def steps_between(dates: np.ndarray | pd.DatetimeIndex) -> np.ndarray:
     """Return the number of days from each distinct known date to the next."""
@@ -21,6 +26,15 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
         months = np.gcd.reduce(np.diff(dates.to_numpy().astype("datetime64[M]")).astype(int))
         return next(known for known in (YEARLY, QUARTERLY, MONTHLY) if months % known.months == 0)
     return DAILY if (days % 7).any() else WEEKLY
+
+
+def is_weekly(days: np.ndarray) -> bool:
+    """Tell whether distinct rising days are whole weeks apart, but for a few or for a change of weekday."""
+    steps = steps_between(days)
+    if not steps.size or np.median(steps) < 6:
+        return False
+    on_usual_day = np.bincount(days.astype("datetime64[D]").astype(int) % 7).max() / len(days)
+    return bool(on_usual_day >= MOSTLY or (steps == 7).mean() >= MOSTLY)
 
 
 def calendar(dates: pd.DatetimeIndex, frequency: Frequency, end: pd.Timestamp) -> pd.DatetimeIndex:

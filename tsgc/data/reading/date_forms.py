@@ -4,8 +4,9 @@ import re
 from collections.abc import Iterator
 from functools import cache, lru_cache
 from typing import NamedTuple
+from unicodedata import normalize
 
-from tsgc.data.reading.vocabulary import fold
+from tsgc.data.words import fold
 
 
 class Spelling(NamedTuple):
@@ -27,14 +28,19 @@ TIME_OF_DAY = (
 _YEAR = r"(?P<y>[12]\d{3})"
 _GAP = r"[-/._, ]*"
 _WEEK = r"(?:w|wk|week|kw|cw|ew|s|se|sem|semaine|semana|woche|v|epi ?week)"
+# The patterns are decomposed as `fold` decomposes the cells, which matters for Korean.
 _FORMS = [
-    (form, re.compile(pattern))
+    (form, re.compile(normalize("NFKD", pattern)))
     for form, pattern in [
-        ("day", r"(?P<y>\d{4}) ?[-/._年년 ] ?(?P<a>\d\d?) ?[-/._月월 ] ?(?P<b>\d\d?)[.日일z]?"),
+        (
+            "day",
+            r"(?P<y>\d{4}) ?(?:[-/._年 ]|년) ?(?P<a>\d\d?) ?(?:[-/._月 ]|월) ?(?P<b>\d\d?)(?:[.日z]|일)?",
+        ),
         ("day", r"(?P<y>(?:19|20)\d\d)(?P<a>[01]\d)(?P<b>[0-3]\d)(?:t?\d{6}z?)?"),
         ("unordered", r"x?(?P<y>\d\d?) ?[-/._ ] ?(?P<a>\d\d?) ?[-/._ ] ?(?P<b>\d{4}|\d\d)\.?"),
         ("week", rf"{_YEAR}{_GAP}{_WEEK}{_GAP}(?P<a>\d\d?)"),
         ("week", rf"{_WEEK}{_GAP}(?P<a>\d\d?)(?:[-/._, ]+| of | de ){_YEAR}"),
+        ("week", rf"{_YEAR} ?(?:年|년) ?第? ?(?P<a>\d\d?) ?(?:週|周|주)"),
         ("quarter", rf"{_YEAR}{_GAP}(?:q|t|qtr|quarter) ?(?P<a>[1-4])"),
         ("quarter", rf"(?:q|t|qtr|quarter) ?(?P<a>[1-4]){_GAP}{_YEAR}"),
         ("quarter", rf"(?P<a>[1-4])(?:q|t|\. quartal){_GAP}{_YEAR}"),
@@ -55,7 +61,12 @@ def spelling(cell: str) -> Spelling | None:
     if len(cell) > 70:
         return None
     text = re.sub(TIME_OF_DAY, "", fold(cell).strip("'*† =\""))
-    text = re.sub(r"^(?:week ending|w/e):? | \d\d:\d\d:\d\d(?: [a-z]{3,4})?(?= \d{4}$)", "", text)
+    text = re.sub(r"^(?:week (?:ending|starting|beginning|commencing|of)|w/[ec]):? ", "", text)
+    text = re.sub(
+        r" \d\d:\d\d:\d\d(?: [a-z]{3,4})?(?= \d{4}$)",
+        "",
+        text,
+    )
     if (match := re.fullmatch(r"([^\W\d]+)[., ]+(\d+[-/.]\d+[-/.]\d+)", text)) and match[1] in _weekdays():
         text = match[2]
     for form, pattern in _FORMS:

@@ -4,6 +4,7 @@ import datetime
 from calendar import monthrange
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 from epiweeks import Week
@@ -12,6 +13,7 @@ from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.date_forms import Spelling, full_year, spelling
 from tsgc.data.spacing import steps_between
+from tsgc.data.words import words
 from tsgc.errors import InputError
 from tsgc.periods import MONTHLY, QUARTERLY, WEEKLY, YEARLY, Frequency
 
@@ -23,12 +25,16 @@ _EXCEL_EPOCH, _UNIX_EPOCH = datetime.date(1899, 12, 30), datetime.date(1970, 1, 
 
 @dataclass
 class Dates:
-    """The last day that each cell names (NaT if none), the period it labels, and the choices made."""
+    """The last day that each cell names (NaT if none), the period it labels, and the choices made.
+
+    `spilled` are the cells that name a week 53 which their year lacks, and that were put in the next week.
+    """
 
     days: np.ndarray
     period: Frequency | None = None
-    settled: dict[str, str] = field(default_factory=dict)
+    settled: dict[str, Any] = field(default_factory=dict)
     remarks: list[str] = field(default_factory=list)
+    spilled: list[str] = field(default_factory=list)
 
 
 def parse_dates(cells: Sequence[str], name: str, options: ReadOptions) -> Dates:
@@ -47,7 +53,31 @@ def parse_dates(cells: Sequence[str], name: str, options: ReadOptions) -> Dates:
     order = _date_order(spelt, cells, options, dates) if _has(spelt, "unordered") else "ymd"
     weeks = _week_system(list(spelt.values()), name, options, dates) if "week" in forms else "iso"
     dates.days[list(spelt)] = _days(list(spelt.values()), order, weeks)
+    if "week" in forms:
+        _spill_weeks({at: s for at, s in spelt.items() if np.isnat(dates.days[at])}, cells, options, dates)
     return dates
+
+
+def _spill_weeks(
+    failed: dict[int, Spelling], cells: Sequence[str], options: ReadOptions, dates: Dates
+) -> None:
+    """Some agencies call the last days of any year week 53. Those days belong to the next year's week 1."""
+    years = {at: found.numbers[0] for at, found in failed.items() if found.numbers[1] == 53}
+    # If either system has a week 53 in each of these years, the wrong one was chosen.
+    unknown = [at for at in years if not any(_last_day(failed[at], "ymd", system) for system in _WEEKS)]
+    if not unknown:
+        return
+    if not options.weeks:
+        raise InputError(
+            f"Neither ISO nor MMWR weeks have a '{cells[unknown[0]]}'. Correct it or, if it is the last "
+            f"days of its year, give {option('weeks')} as iso (weeks end on Sunday) or mmwr (on Saturday), "
+            "and it will be added to the next week."
+        )
+    dates.days[list(years)] = _days(
+        [Spelling("week", (year + 1, 1)) for year in years.values()], "ymd", options.weeks
+    )
+    dates.spilled = [cells[at] for at in years]
+    dates.remarks.append("with a week 53 that its year lacks added to the next week")
 
 
 def _has(spelt: dict[int, Spelling], form: str) -> bool:
@@ -114,7 +144,8 @@ def _resolve_weeks_or_months(
     two_years = numbered and all(number == (year + 1) % 100 for year, number in numbered)
     if two_years and (len(numbered) > 1 or vocabulary.SEASON.in_name(name)):
         raise InputError(
-            f"'{name}' holds seasons, such as 2020-21. Add a column of calendar years or of dates."
+            f"'{name}' holds seasons, such as 2020-21. Give {option('date')} as that column and the "
+            "week's or month's number beside it, or add a column of dates."
         )
     weekly = (
         vocabulary.WEEK.in_name(name) or options.weeks or any(number > 12 for _, number in numbered)
@@ -197,7 +228,7 @@ def _week_system(weeks: list[Spelling], name: str, options: ReadOptions, dates: 
         days = _days(weeks, weeks=system)
         return int(np.isnat(days).sum()), int((steps_between(days) > 7).sum())
 
-    says_iso = any(word.startswith("iso") for word in vocabulary.words(name))
+    says_iso = any(word.startswith("iso") for word in words(name))
     named = "iso" if says_iso else "mmwr" if vocabulary.MMWR.in_name(name) else None
     iso, mmwr = misfit("iso"), misfit("mmwr")
     # A gap at the turn of a year may be an omitted zero, so it only counts in an otherwise unbroken series.

@@ -1,5 +1,6 @@
 """A column of numbers, read as a whole, whatever its marks for decimals and thousands."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsgc.data.options import option
+from tsgc.data.reading import withheld
 from tsgc.data.reading.table import Table, distinct, is_blank, sample
 from tsgc.errors import InputError
 
@@ -16,30 +18,42 @@ _PATTERNS = {
     r"(?:[eE][+-]?[0-9]+)?",
     "comma": r"[+-]?(?:[1-9][0-9]{0,2}(?:\.[0-9]{3})+|[0-9]+)(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?",
 }
-_SUPPRESSED = r"(?i)(?:<=?|≤) ?\d+|\d{1,2} ?(?:-|–|to) ?\d{1,2}|\*+|\[?[cs]\]?|x|supp(?:r|ressed)?\.?|masked"
-_PLACEHOLDERS = (-999, -9999, -99999)
 _LARGEST = 1e15
 
 
 @dataclass
 class Numbers:
-    """A column's values (NaN where it has none), which cells are suppressed, and which are other text.
+    """A column's values (NaN where it has none), and which of its cells are other text.
 
-    `decimal` is the decimal mark, unless the column reads plainly without one being chosen.
+    A withheld count has its least value, and `slack` says how much more it may be: inf if nothing bounds it.
+    `apparent_limit` is the count below which the column seems to withhold. `decimal` is the decimal mark,
+    unless the column reads plainly without one being chosen.
     """
 
     values: np.ndarray
-    suppressed: np.ndarray
+    slack: np.ndarray
     unreadable: np.ndarray
-    decimal: str | None
+    decimal: str | None = None
+    apparent_limit: int | None = None
+    has_percent_signs: bool = False
 
 
-def parse_numbers(table: Table, column: str, decimal: str | None, are_counts: bool = True) -> Numbers:
-    """Read a column. `decimal` is inferred if it is None and matters."""
-    if (plain := _plain_integers(table.cells[column])) is not None:
-        return Numbers(plain, np.zeros(len(plain), bool), np.zeros(len(plain), bool), None)
+def parse_numbers(
+    table: Table,
+    column: str,
+    decimal: str | None,
+    are_counts: bool = True,
+    missing: Sequence[str] = (),
+    withheld_below: int | None = None,
+) -> Numbers:
+    """Read a column. `decimal` is inferred if it is None and matters. Cells in `missing` are unknown."""
+    if not missing and (plain := _plain_integers(table.cells[column])) is not None:
+        return Numbers(plain, np.zeros(len(plain)), np.zeros(len(plain), bool))
     codes, cells = distinct(table.cells[column])
-    text = _tidy(cells)
+    blank = is_blank(cells) | cells.str.replace(r"\.0+$", "", regex=True).isin(missing) | cells.isin(missing)
+    text = _tidy(cells).where(~blank, "")
+    if has_percent_signs := _are_percentages(text):
+        cells, text = (each.str.replace(" ?%$", "", regex=True) for each in (cells, text))
     if not are_counts:
         text = text.str.replace("(?i)^true$", "1", regex=True).str.replace("(?i)^false$", "0", regex=True)
     fits = _fits(text)
@@ -51,16 +65,27 @@ def parse_numbers(table: Table, column: str, decimal: str | None, are_counts: bo
     values = np.full(len(cells), np.nan)
     values[readable] = digits.str.replace(",", ".", regex=False).astype("float64[pyarrow]").to_numpy(float)
     values[np.abs(values) > _LARGEST] = np.nan
-    suppressed = np.array(cells.str.fullmatch(_SUPPRESSED), bool)
-    negatives = values[values < 0]
-    if negatives.size and np.isin(negatives, _PLACEHOLDERS).all() and (values[codes] < 0).sum() > 1:
-        suppressed |= values < 0
-        values[values < 0] = np.nan
-    unreadable = np.isnan(values) & ~suppressed & ~is_blank(cells)
+    uses, slack = np.bincount(codes, minlength=len(cells)), np.zeros(len(cells))
+    coded = withheld.negative_codes(values, uses, are_counts)
+    values[coded], slack[coded] = np.nan, np.inf
+    are_whole = not (np.floor(values) < values).any()
+    limit = withheld.apparent_limit(values, uses) if are_whole else None
+    for at in np.flatnonzero(np.asarray(cells.str.fullmatch(withheld.WITHHELD), bool) & ~blank):
+        values[at], slack[at] = withheld.bounds(cells[at], are_whole) if are_counts else (np.nan, np.inf)
+    if withheld_below:
+        values[np.isinf(slack)], slack[np.isinf(slack)] = 0, withheld_below - are_whole
+    unreadable = np.isnan(values) & (slack == 0) & ~blank
     matters = (
         text[readable].str.contains("[.,]" if decimal == "comma" else r",|^[+-]?[1-9]\d{0,2}\.\d{3}$").any()
     )
-    return Numbers(values[codes], suppressed[codes], unreadable[codes], decimal if matters else None)
+    decimal, limit = decimal if matters else None, limit if np.isinf(slack).any() else None
+    return Numbers(values[codes], slack[codes], unreadable[codes], decimal, limit, has_percent_signs)
+
+
+def _are_percentages(text: pd.Index) -> bool:
+    """Tell a column in which every number but zero has a percent sign."""
+    numbers = text[text.str.contains("^[<≤]?[0-9., ]*[1-9][0-9., ]*%?$")]
+    return not numbers.empty and bool(numbers.str.endswith("%").all())
 
 
 def _plain_integers(column: pd.Series) -> np.ndarray | None:
@@ -76,9 +101,9 @@ def _plain_integers(column: pd.Series) -> np.ndarray | None:
 def is_numeric(column: pd.Series) -> bool:
     """Tell whether most of the filled cells of a column are numbers."""
     cells = sample(column)
-    fits = _fits(_tidy(cells))
+    fits = _fits(_tidy(cells).str.replace(" ?%$", "", regex=True))
     numbers = (fits["point"] | fits["comma"]).sum()
-    others = (~is_blank(cells) & ~cells.str.fullmatch(_SUPPRESSED)).sum() - numbers
+    others = (~is_blank(cells) & ~cells.str.fullmatch(withheld.WITHHELD)).sum() - numbers
     return bool(numbers > others)
 
 

@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import limits
-from tsgc.data.cleaning.repairs import is_whole
 from tsgc.data.notes import Note
 from tsgc.data.options import option
 from tsgc.data.reading import vocabulary
+from tsgc.data.reading.labels import with_one_spelling
 from tsgc.data.reading.table import distinct, quoted, renumber
 from tsgc.errors import InputError
 
@@ -22,13 +22,27 @@ _AGE_RANGE = re.compile(r"\D{0,4}(\d{1,3}) ?(?:\+|[-–]\D?(\d{1,3}))(?: ?[yja]\
 
 @dataclass
 class Parts:
-    """A value for each date (rows) and part (columns). `present` marks those that have a row in the file."""
+    """A value for each date (rows) and part (columns).
+
+    `places` is where each of the file's rows stands in the flattened table. `vouched` are the columns of
+    `labels` that the user named as parts of a whole.
+    """
 
     dates: pd.DatetimeIndex
     values: np.ndarray
-    present: np.ndarray
+    places: np.ndarray
     labels: pd.DataFrame
+    vouched: list[str]
     doubts: list[Note] = field(default_factory=list)
+
+    def arrange(self, by_row: np.ndarray, absent: float) -> np.ndarray:
+        """Lay out something that each of the file's rows has as the values are."""
+        table = np.full(self.values.shape, absent, by_row.dtype)
+        table.ravel()[self.places] = by_row
+        return table
+
+    def name(self, part: int) -> str:
+        return ", ".join(filter(None, self.labels.iloc[part]))
 
     @cached_property
     def held(self) -> np.ndarray:
@@ -55,25 +69,32 @@ def split_parts(labels: pd.DataFrame, days: np.ndarray, values: np.ndarray, sum_
     keys = [column for column in varying if column.name in sum_over]
     is_vouched = bool(keys) and _tell_apart(keys, dates)
     if not is_vouched:
-        keys = [column for column in varying if column.name in sum_over or _names_parts(column.name)]
+        keys = [column for column in varying if column.name in sum_over or names_parts(column.name)]
         for column in varying:
             if column.name not in sum_over:
                 _refuse_mixture(column)
         if not _tell_apart(keys, dates):
             raise _not_apart(keys, varying, dates, labels.index, days)
-        if not is_whole(values):
+        if (np.floor(values) < values).any():
             raise _refusal(keys[0], "values with decimals may be rates")
+    doubts = []
+    for at, key in enumerate(keys):
+        codes, cells, remarks = with_one_spelling(*key, days)
+        merged = [*keys[:at], _Labels(key.name, codes, cells), *keys[at + 1 :]]
+        if remarks and _tell_apart(merged, dates):
+            keys = merged
+            doubts += [Note("reading", remark) for remark in remarks]
     groups = _groups(keys[1:], keys[0].codes)
     shape = len(offsets), int(groups.max()) + 1
-    if not is_vouched and shape[0] >= 10 and 3 * (shape[1] - 1) > len(dates):
+    if not sum_over and shape[0] >= 10 and 3 * (shape[1] - 1) > len(dates):
         raise _line_list(keys[0].name)
     limits.check(shape[0] * shape[1], limits.CELLS // 4, "combinations of a date and a part")
-    table, present, examples = np.full(shape, np.nan), np.zeros(shape, bool), np.empty(shape[1], int)
+    table, examples = np.full(shape, np.nan), np.empty(shape[1], int)
     places = dates * shape[1] + groups
-    table.ravel()[places], present.ravel()[places] = values, True
+    table.ravel()[places] = values
     examples[groups] = np.arange(len(groups))
     names = labels[[key.name for key in keys]].iloc[examples]
-    parts = Parts(pd.DatetimeIndex(days[0] - numbers[0] + offsets), table, present, names)
+    parts = Parts(pd.DatetimeIndex(days[0] - numbers[0] + offsets), table, places, names, sum_over, doubts)
     for key in keys:
         if key.name not in sum_over:
             parts.doubts += _look_for_total(key, _by_label(table, key.codes[examples]))
@@ -97,7 +118,7 @@ def _tell_apart(columns: list[_Labels], dates: np.ndarray) -> bool:
     return bool(_groups(columns, dates).max() + 1 == len(dates))
 
 
-def _names_parts(name: str) -> bool:
+def names_parts(name: str) -> bool:
     return vocabulary.PART.in_name(name) and not vocabulary.MEASURE.in_name(name)
 
 
@@ -108,7 +129,7 @@ def _refuse_mixture(column: _Labels) -> None:
         raise _refusal(column, "they may be different measures or levels")
     if total := next(filter(vocabulary.is_total_label, labels), None):
         raise _refusal(column, f"'{total}' may be a total of the others")
-    if _names_parts(name) and (overlap := _overlapping_ranges(column.cells)):
+    if names_parts(name) and (overlap := _overlapping_ranges(column.cells)):
         raise _refusal(column, f"{overlap} overlap")
 
 

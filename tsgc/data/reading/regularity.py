@@ -5,51 +5,99 @@ import pandas as pd
 
 from tsgc.data.notes import Note
 from tsgc.data.options import ReadOptions, option
-from tsgc.data.spacing import calendar, infer_frequency, period_ends, steps_between
+from tsgc.data.reading.descriptions import Description
+from tsgc.data.spacing import (
+    ENOUGH_DATES,
+    MOSTLY,
+    calendar,
+    infer_frequency,
+    is_weekly,
+    period_ends,
+    steps_between,
+)
 from tsgc.errors import InputError
 from tsgc.periods import DAILY, FREQUENCIES, MONTHLY, WEEKLY, Frequency
 from tsgc.wording.numbers import count, day, plural
 
-# Fewer dates than this may be evenly spaced by chance.
-_ENOUGH_DATES = 8
+# With more than this many reports between the usual ones, a series is not weekly with slips, but irregular.
+_MOST_EXTRA_REPORTS = 2
 
 
-def find_frequency(values: pd.Series, file_days: np.ndarray) -> tuple[pd.Series, Frequency, list[Note]]:
+def find_frequency(
+    values: pd.Series, file_days: np.ndarray, is_cumulative: bool
+) -> tuple[pd.Series, Frequency, list[Note]]:
     """Return the values on their calendar, its frequency, and what had to be done to put them there."""
     dates = pd.DatetimeIndex(values.index)
-    if len(dates) < _ENOUGH_DATES:
-        return values, infer_frequency(pd.DatetimeIndex(file_days)), []
-    frequency = infer_frequency(dates)
-    if frequency != DAILY:
+    # A region with a few dates has the calendar of the file.
+    witnesses = dates if len(dates) >= ENOUGH_DATES else pd.DatetimeIndex(file_days)
+    frequency, steps = infer_frequency(witnesses), steps_between(witnesses)
+    if frequency != DAILY or len(steps) < 4 or np.median(steps) < 6:
         return values, frequency, []
-    steps = steps_between(dates)
-    if np.median(steps) < 7:
-        return values, DAILY, []
-    frequency = infer_frequency(dates[:-1])
-    if frequency != DAILY and steps[-1] < frequency.days - 2:
+    frequency = infer_frequency(witnesses[:-1])
+    if (
+        frequency != DAILY
+        and steps[-1] < frequency.days - 2
+        and dates[-1] == witnesses[-1]
+        and len(dates) > 1
+    ):
         text = f"The last row, for {day(dates[-1])}, covers only part of a {frequency.unit} and was left out."
         return values.iloc[:-1], frequency, [Note("left_out", text, dates[-1], float(values.iloc[-1]))]
-    moved, usual = _on_usual_days(dates, steps)
-    if not moved.is_unique or moved.equals(dates):
+    if weekly := is_weekly(witnesses.to_numpy()):
+        moved, usual = _on_usual_weekday(dates, witnesses), "the usual day of the week"
+    else:
+        moved, usual = _on_usual_day_of_month(dates, steps), "the usual day of the month"
+    odd, extra = moved != dates, moved.duplicated(keep=False) & (moved != dates)
+    if extra.sum() > _MOST_EXTRA_REPORTS or not (weekly or (odd.any() and moved.is_unique)):
         return values, DAILY, []
-    text = f"Reports a little early or late were moved to {usual} ({plural((moved != dates).sum(), 'date')})."
-    return values.set_axis(moved), infer_frequency(moved), [Note("reading", text)]
+    if extra.any() and not is_cumulative:
+        raise InputError(
+            f"The reports are weekly, but there is one more for {dates[extra][0]:%Y-%m-%d}. Correct its "
+            "date, or add it to its week. If the counts are for single days, "
+            f"give {option('frequency')} as daily."
+        )
+    notes = []
+    for chosen, done in (
+        (odd & ~extra, f"moved to {usual}"),
+        (extra, "left out, as the next total holds them"),
+    ):
+        if chosen.any():
+            which = f"{plural(chosen.sum(), 'date')}, the last being {day(dates[chosen][-1])}"
+            notes.append(Note("reading", f"Reports that came on an unusual day were {done} ({which})."))
+    return values.set_axis(moved)[~extra], WEEKLY if weekly else infer_frequency(moved), notes
 
 
-def _on_usual_days(dates: pd.DatetimeIndex, steps: np.ndarray) -> tuple[pd.DatetimeIndex, str]:
-    """Undo the shifts that holidays cause in weekly reports, and working days in monthly ones."""
-    if steps.min() >= 25 and dates.day.min() >= 25:
-        return period_ends(dates, MONTHLY), "the last day of their month"
-    if steps.min() >= 25 and dates.day.max() <= 5:
-        return dates - pd.to_timedelta(dates.day - 1, unit="D"), "the first day of their month"
-    shifts = (np.bincount(dates.day_of_week).argmax() - dates.day_of_week.to_numpy() + 3) % 7 - 3
-    if (shifts == 0).mean() >= 0.8 and np.abs(shifts).max() <= 2:
-        return dates + pd.to_timedelta(shifts, unit="D"), "the usual day of the week"
-    return dates, ""
+def _on_usual_weekday(dates: pd.DatetimeIndex, witnesses: pd.DatetimeIndex) -> pd.DatetimeIndex:
+    """Move each date to the nearest usual weekday or, if that is taken, to the one on its other side."""
+    shifts = (np.bincount(witnesses.day_of_week).argmax() - dates.day_of_week.to_numpy() + 3) % 7 - 3
+    nearest = dates + pd.to_timedelta(shifts, unit="D")
+    other = nearest - pd.to_timedelta(7 * np.sign(shifts), unit="D")
+    return nearest.where(~nearest.duplicated(keep=False) | other.isin(nearest), other)
+
+
+def _on_usual_day_of_month(dates: pd.DatetimeIndex, steps: np.ndarray) -> pd.DatetimeIndex:
+    """Undo the shifts that working days cause in monthly reports, and a few slips."""
+    if np.median(steps) < 28:
+        return dates
+    usual = np.bincount(dates.day).argmax()
+    if (dates.day >= 25).mean() >= MOSTLY:
+        return period_ends(dates, MONTHLY)
+    if dates.day.max() <= 5 or (dates.day == usual).mean() >= MOSTLY:
+        return dates + pd.to_timedelta((1 if dates.day.max() <= 5 else usual) - dates.day, unit="D")
+    return dates
+
+
+def lone_last_date(days: np.ndarray) -> list[Note]:
+    """Warn of a last date months after the others, as one mistyped year would then decide the verdict."""
+    gaps = steps_between(days[-22:])
+    if len(gaps) < ENOUGH_DATES or gaps[-1] <= max(90, 10 * gaps[:-1].max()):
+        return []
+    last = pd.Timestamp(days[-1])
+    text = f"The file's last date, {day(last)}, comes {plural(gaps[-1], 'day')} after the one before"
+    return [Note("reading", f"{text}, and may be mistyped.", last, warning=True)]
 
 
 def to_frequency(
-    values: pd.Series, own: Frequency, is_cumulative: bool, options: ReadOptions
+    values: pd.Series, own: Frequency, is_cumulative: bool, about: Description, options: ReadOptions
 ) -> tuple[pd.Series, list[Note]]:
     """Return the values for whole periods of the frequency that the options ask for."""
     wanted = FREQUENCIES[options.frequency or own.name]
@@ -61,10 +109,14 @@ def to_frequency(
         )
     dates = pd.DatetimeIndex(values.index)
     ends = period_ends(dates, wanted, options.weeks)
-    notes = [Note("reading", f"The {own.name} counts were put together into {wanted.unit}s.")]
+    if about.rolling:
+        return _weeks_of_rolling(values, ends, wanted, about)
+    is_averaged = about.meaning.measure != "count" and not is_cumulative
+    done = "values were averaged over" if is_averaged else "counts were put together into"
+    notes = [Note("reading", f"The {own.name} {done} {wanted.unit}s.")]
     if ends.is_unique and own == DAILY and len(ends) > 1:  # One report for each period, on a varying day.
         return values.set_axis(ends), notes
-    if absent := len(calendar(dates, own, dates[-1])) - len(dates):
+    if (absent := len(calendar(dates, own, dates[-1])) - len(dates)) and not is_averaged:
         text = (
             f"With {plural(absent, own.unit)} absent, each {wanted.unit} holds what was reported within it."
         )
@@ -73,7 +125,8 @@ def to_frequency(
     if is_cumulative:
         whole = values.groupby(ends).last()
     else:
-        whole = values.groupby(ends).sum(skipna=False).round(9)
+        periods = values.groupby(ends)
+        whole = (periods.mean() if is_averaged else periods.sum(skipna=False)).round(9)
         if period_ends(pd.DatetimeIndex([own.shift(covered[0], -1)]), wanted, options.weeks)[0] == ends[0]:
             notes.append(_partial("first", whole.iloc[0], dates[0], wanted))
             whole = whole.iloc[1:]
@@ -84,6 +137,23 @@ def to_frequency(
     if whole.dropna().empty:
         raise InputError(f"The data cover no whole {wanted.unit}. Drop {option('frequency')}.")
     return whole, notes
+
+
+def _weeks_of_rolling(
+    values: pd.Series, ends: pd.DatetimeIndex, wanted: Frequency, about: Description
+) -> tuple[pd.Series, list[Note]]:
+    """Take each week from the rolling value of its last day, which covers just that week."""
+    assert about.rolling
+    kind, window = about.rolling
+    weekly = values[values.index == ends]
+    if window != wanted.days or weekly.dropna().empty:
+        raise InputError(
+            f"Each value is a rolling {kind} of {window} periods, which does not give whole {wanted.unit}s. "
+            f"Drop {option('frequency')} or, if the values are not rolling, give {option('rolling')} as none."
+        )
+    if about.meaning.measure == "count" and kind == "mean":
+        weekly = (weekly * window).round()
+    return weekly, [Note("reading", f"Each week was taken from the rolling {kind} on its last day.")]
 
 
 def _partial(which: str, size: float, date: pd.Timestamp, frequency: Frequency) -> Note:

@@ -1,6 +1,6 @@
 """The rows of a table that the options select, one date to a row whatever the layout."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -9,6 +9,7 @@ import pandas as pd
 from tsgc.data import limits
 from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading.date_columns import (
+    DateColumn,
     dates_in_header,
     header_date,
     read_date_column,
@@ -16,10 +17,11 @@ from tsgc.data.reading.date_columns import (
     unfold_years,
 )
 from tsgc.data.reading.dates import Dates
+from tsgc.data.reading.labels import matching_rows
 from tsgc.data.reading.table import Table, distinct, quoted
-from tsgc.data.reading.vocabulary import fold
+from tsgc.data.reading.week_dates import date_weeks_by_end
 from tsgc.data.spacing import steps_between
-from tsgc.errors import InputError, did_you_mean
+from tsgc.errors import InputError
 from tsgc.periods import Frequency
 
 VALUE_OF_WIDE_TABLE = "count"
@@ -30,7 +32,8 @@ class Rows:
     """Selected rows, each with its day (NaT where it has none).
 
     `date_columns` is empty where the dates were the header; the counts are then in one new column.
-    `date_cells` is how each row spelt its date. `file_days` are the dates of the whole file.
+    `date_cells` is how each row spelt its date. `file_days` are the dates of the whole file. `spilled` are
+    the cells that name a week 53 which was put in the next week. `cut_from` is as in `CountSeries`.
     """
 
     table: Table
@@ -39,31 +42,42 @@ class Rows:
     date_cells: pd.Categorical
     period: Frequency | None
     file_days: np.ndarray
+    spilled: list[str] = field(default_factory=list)
+    cut_from: pd.Timestamp | None = None
 
 
 def select_rows(table: Table, options: ReadOptions, as_of: Any) -> Rows:
     """Find the dates, then keep the rows that match `where` and are not later than `as_of`."""
-    last = _as_day(as_of)
+    last = as_day(as_of)
     if table.cells.empty:
         raise InputError("It has a header but no rows.")
     is_grid = unfold_years(table, options)
     if across := dates_in_header(table, options):
         return _from_wide(table, across, options, last)
     column = read_date_column(table, options, last)
-    file_days = _file_days(column.dates, column.cells, last, is_line_list=options.counts == "rows")
-    _describe(table, column.dates, f"Dates are from {' and '.join(map(repr, column.names))}")
+    source = f"Dates are from {' and '.join(map(repr, column.names))}"
+    file_days = _settle_dates(table, column, source, options, last)
     if not is_grid:
         table.settled["date"] = column.names if len(column.names) > 1 else column.names[0]
     days = column.days
     in_time = np.ones(len(days), bool) if last is None else ~(days > last)
-    kept = _matching(table, options.where, in_time)
+    kept = matching_rows(table, options.where, in_time, None if options.counts == "rows" else days)
     spelt = pd.Categorical.from_codes(column.codes, column.cells, validate=False)
     if not kept.all():
         table, days, spelt = replace(table, cells=table.cells[kept]), days[kept], spelt[kept]
-    return Rows(table, days, column.names, spelt, column.dates.period, file_days)
+    return Rows(
+        table,
+        days,
+        column.names,
+        spelt,
+        column.dates.period,
+        file_days,
+        column.dates.spilled,
+        _cut_from(column.dates, last),
+    )
 
 
-def _as_day(as_of: Any) -> np.datetime64 | None:
+def as_day(as_of: Any) -> np.datetime64 | None:
     try:
         return None if as_of is None else np.datetime64(pd.Timestamp(as_of).date())
     except ValueError as error:
@@ -79,15 +93,16 @@ def _from_wide(table: Table, across: list[str], options: ReadOptions, last: np.d
         )
     codes, names = distinct(pd.Series(map(header_date, across), dtype="str"))
     dates = read_dates(names, "the header", options, last)
-    _describe(table, dates, "Dates are the columns' names")
-    file_days = _file_days(dates, names, last, is_line_list=False)
+    header = DateColumn([], codes, names, dates)
+    file_days = _settle_dates(table, header, "Dates are the columns' names", options, last)
     if np.isnat(dates.days).any():
         raise InputError(f"The column name '{names[np.isnat(dates.days)][0]}' is not a date. Correct it.")
     if (repeated := pd.Index(dates.days[codes]).duplicated()).any():
         raise InputError(f"Several columns are for {dates.days[codes][repeated][0]}. Keep one of them.")
     wanted = np.isin(dates.days[codes], file_days)
     labels = table.cells.drop(columns=across)
-    kept = _matching(replace(table, cells=labels), options.where, np.ones(len(labels), bool))
+    every = np.ones(len(labels), bool)  # Every row has the same dates.
+    kept = matching_rows(replace(table, cells=labels), options.where, every, every)
     counts = pd.concat(
         [table.cells[name].astype("str") for name in np.array(across)[wanted]], ignore_index=True
     )
@@ -98,13 +113,33 @@ def _from_wide(table: Table, across: list[str], options: ReadOptions, last: np.d
     cells = labels.astype("category").iloc[rows]
     cells[VALUE_OF_WIDE_TABLE] = counts.array[np.tile(kept, wanted.sum())]
     spelt = pd.Categorical.from_codes(codes, names)
-    return Rows(replace(table, cells=cells), dates.days[codes], [], spelt, dates.period, file_days)
+    return Rows(
+        replace(table, cells=cells),
+        dates.days[codes],
+        [],
+        spelt,
+        dates.period,
+        file_days,
+        cut_from=_cut_from(dates, last),
+    )
 
 
-def _describe(table: Table, dates: Dates, source: str) -> None:
+def _settle_dates(
+    table: Table, column: DateColumn, source: str, options: ReadOptions, last: np.datetime64 | None
+) -> np.ndarray:
+    """Date each week by its end, say how the dates were read, and return the file's distinct dates."""
+    dates = column.dates
+    of_weeks = date_weeks_by_end(table, column, options, last)
+    file_days = _file_days(dates, column.cells, last, is_line_list=options.counts == "rows")
     table.settled |= dates.settled
     ending = f"; each {dates.period.unit} is dated by its last day" if dates.period else ""
-    table.remarks.append(f"{', '.join([source, *dates.remarks])}{ending}.")
+    table.remarks += [f"{', '.join([source, *dates.remarks])}{ending}.", *of_weeks]
+    return file_days
+
+
+def _cut_from(dates: Dates, last: np.datetime64 | None) -> pd.Timestamp | None:
+    end = np.nanmax(dates.days)
+    return pd.Timestamp(end) if last is not None and end > last else None
 
 
 def _file_days(dates: Dates, cells: pd.Index, last: np.datetime64 | None, is_line_list: bool) -> np.ndarray:
@@ -148,30 +183,3 @@ def _strays(days: np.ndarray) -> np.ndarray:
     bulk = max(clusters, key=len)
     strays = days[np.maximum(bulk[0] - days, days - bulk[-1]) > bulk[-1] - bulk[0]]
     return strays if len(strays) <= min(max(3, len(days) / 20), len(days) / 4) else days[:0]
-
-
-def _matching(table: Table, where: dict[str, str], kept: np.ndarray) -> np.ndarray:
-    """Narrow the kept rows down to those that have every wanted value."""
-    for name, wanted in where.items():
-        column = table.column(name, "where")
-        codes, cells = distinct(table.cells[column][kept] if not kept.all() else table.cells[column])
-        matches = _matches(wanted, cells)
-        if not matches.any():
-            others = " among the rows that the other filters keep" if name != next(iter(where)) else ""
-            raise InputError(
-                f"No row has '{wanted}' in '{column}'{others}.{did_you_mean(wanted, cells[:5000])} "
-                f"Give {option('where')} one of {quoted(sorted(cells))}."
-            )
-        kept = kept.copy()
-        kept[kept] = matches[codes]
-    return kept
-
-
-def _matches(wanted: str, cells: pd.Index) -> np.ndarray:
-    """Match exactly, else but for case and accents, else as a code whose leading zeros were lost."""
-    matches = np.asarray(cells == wanted.strip())
-    if not matches.any():
-        matches = np.array([fold(cell) == fold(wanted) for cell in cells], bool)
-    if not matches.any() and wanted.isdecimal():
-        matches = np.asarray(cells.str.fullmatch(rf"0*{int(wanted)}(?:\.0+)?"), bool)
-    return matches

@@ -12,7 +12,8 @@ import pandas as pd
 
 from tsgc.data import limits
 from tsgc.data.options import option
-from tsgc.data.reading.vocabulary import NOT_AVAILABLE, fold
+from tsgc.data.reading.vocabulary import NOT_AVAILABLE
+from tsgc.data.words import fold
 from tsgc.errors import InputError, did_you_mean
 
 # A stored number such as 1.234 gets a fourth decimal, so that nothing can take its point for thousands.

@@ -1,24 +1,21 @@
-"""Which column holds the counts, and whether they are running totals or new counts."""
-
-from typing import NamedTuple
+"""Which column holds the values to report on."""
 
 import numpy as np
 import pandas as pd
 
-from tsgc.data.cleaning.repairs import is_whole, runs
-from tsgc.data.options import Counts, ReadOptions, as_list, option
+from tsgc.data.measures import AVERAGE, EVENTS, named_measure
+from tsgc.data.options import ReadOptions, as_list, option
 from tsgc.data.reading import vocabulary
+from tsgc.data.reading.date_columns import holds_dates
 from tsgc.data.reading.numbers import is_numeric, parse_numbers
 from tsgc.data.reading.rows import VALUE_OF_WIDE_TABLE, Rows
 from tsgc.data.reading.table import quoted, sample
 from tsgc.errors import InputError
 
-
-class Kind(NamedTuple):
-    """What the values are, and the evidence for it."""
-
-    counts: Counts
-    because: str
+# A rate follows its numerator at least this closely, as a correlation.
+_FOLLOWS = 0.9
+# A column is of codes if more than this share of its cells have leading zeros or spell a day.
+_CODED_SHARE = 0.5
 
 
 def value_columns(rows: Rows, options: ReadOptions) -> list[str]:
@@ -35,15 +32,17 @@ def value_columns(rows: Rows, options: ReadOptions) -> list[str]:
     repeated = dated.sum() > len(rows.file_days) or pd.Index(rows.days[dated]).has_duplicates
     if not numeric and repeated and len(rows.table.cells.columns) == len(rows.date_columns):
         return []
-    counts = [name for name in numeric if not vocabulary.is_rate_name(name)] or numeric
+    rates = [name for name in numeric if _is_derived(rows, name)]
+    counts = [name for name in numeric if name not in rates] or numeric
     if len(counts) == 2 and (totals := _running_total_of_other(rows, counts, options)):
         counts = [name for name in counts if (name == totals) != (options.counts == "new")]
     if counts and not repeated:
         counts += [name for name in rows.table.cells if name not in taken and _may_count(rows, name)]
-    if len(counts) == 1:
+    rates = [name for name in rates if name not in counts]
+    if len(counts) == 1 and (not rates or _is_numerator(rows, counts[0], rates, options)):
         return counts
     problem = "Several columns hold numbers" if counts else "No column holds counts"
-    choices = counts or [name for name in rows.table.cells if name not in rows.date_columns]
+    choices = counts + rates or [name for name in rows.table.cells if name not in rows.date_columns]
     line_list = (
         f" If each row is one case, give {option('counts')} as rows." if repeated or not counts else ""
     )
@@ -52,12 +51,36 @@ def value_columns(rows: Rows, options: ReadOptions) -> list[str]:
     )
 
 
+def _is_derived(rows: Rows, name: str) -> bool:
+    """Tell a rate, a share or an average, which is worked out from counts."""
+    cells = sample(rows.table.cells[name])
+    has_decimals = bool(cells.str.contains(r"[.,]\d*[1-9]").any())
+    is_average = AVERAGE.in_name(name) and (has_decimals or not EVENTS.in_name(name))
+    is_rate = named_measure(name, has_decimals) not in (None, "level") or "incidence" in name.casefold()
+    return is_rate or is_average or bool(cells.str.endswith("%").any())
+
+
+def _is_numerator(rows: Rows, name: str, rates: list[str], options: ReadOptions) -> bool:
+    """Tell the count that the rates beside it are made from, as against their denominator."""
+    if vocabulary.DENOMINATOR.in_name(name):
+        return False
+    # 'Total deaths' beside a percentage is what that is a percentage of.
+    has_share = any(named_measure(rate, True) in ("percent", "proportion") for rate in rates)
+    if EVENTS.in_name(name) and not (has_share and vocabulary.TOTAL.in_name(name)):
+        return True
+    table = pd.DataFrame({n: parse_numbers(rows.table, n, options.decimal).values for n in [name, *rates]})
+    sums = table.groupby(rows.days).sum()
+    return any((each.corr()[name].drop(name) >= _FOLLOWS).any() for each in (table, sums))
+
+
 def is_measure(rows: Rows, name: str) -> bool:
     """Tell whether a column holds amounts, and not dates, codes, ages or row numbers."""
     column = rows.table.cells[name]
     if name in rows.date_columns or _is_label_name(name) or not is_numeric(column):
         return False
-    if sample(column).str.fullmatch(r"0\d+|(?:19|20)\d\d[01]\d[0-3]\d").mean() > 0.5:
+    if sample(column).str.fullmatch(r"0\d+|(?:19|20)\d\d[01]\d[0-3]\d").mean() > _CODED_SHARE:
+        return False
+    if vocabulary.is_time_name(name) and holds_dates(rows.table, name):
         return False
     numbered = name.startswith(("column ", "Unnamed")) or name in ("X", "#", "...1", "No", "No.", "Nr.")
     return not (numbered and column.iloc[:3].tolist() in (["0", "1", "2"], ["1", "2", "3"]))
@@ -87,76 +110,3 @@ def _running_total_of_other(rows: Rows, pair: list[str], options: ReadOptions) -
         if len(sums) > 2 and np.allclose(np.diff(sums[totals]), sums[new].iloc[1:], rtol=0):
             return totals
     return None
-
-
-def infer_kind(values: np.ndarray, name: str) -> Kind | None:
-    """Tell totals from new counts by how often and how far they fall, with the column's name as a witness."""
-    known = values[~np.isnan(values)]
-    shape = _shape(known)
-    says_total, says_new = vocabulary.CUMULATIVE.in_name(name), vocabulary.NEW.in_name(name)
-    says_new = says_new and not says_total
-    if not known.any():
-        return Kind("cumulative" if says_total else "new", "all are zero")
-    if shape == "falls":
-        is_level = vocabulary.TOTAL.in_name(name) and not says_new and _is_smooth(known)
-        return None if says_total or is_level else Kind("new", "they often fall")
-    periodic = vocabulary.PERIODIC.in_name(name) and not says_total
-    if says_new or (periodic and shape != "rises"):
-        return Kind("new", "the column's name says so")
-    if periodic:  # 'Daily' may mean new counts, or only how often a total is reported.
-        return None
-    if shape == "rises":
-        return Kind("cumulative", "they hardly ever fall")
-    rising = not (np.diff(known) < 0).any() and known[-1] > known[0]
-    if says_total or (vocabulary.TOTAL.in_name(name) and rising):
-        return Kind("cumulative", "the column's name says so")
-    return None
-
-
-def _shape(values: np.ndarray) -> str | None:
-    """Return 'rises' for what only a running total does, 'falls' for what it never does, or None."""
-    steps = np.diff(values)
-    ups, downs = int((steps > 0).sum()), int((steps < 0).sum())
-    if not ups + downs:
-        return None
-    # A median of three passes over a single mistyped total.
-    steady = np.median([values[:-2], values[1:-1], values[2:]], axis=0) if len(values) > 10 else values
-    sunk = float((steady < 0.7 * np.maximum.accumulate(steady)).mean())
-    slide = max((stop - start for start, stop in runs(steps < 0)), default=0)
-    lost = -steps[steps < 0].sum() / max(steps[steps > 0].sum(), 1e-9)
-    if downs >= (ups + downs) / 4 and (lost >= 0.3 or (downs >= 5 and lost >= 0.1)):
-        return "falls" if downs >= 2 or len(values) <= 10 else None
-    if slide >= 5 and lost >= 0.1:
-        return "falls"
-    if downs > 0.15 * (ups + downs) or sunk > 0.02 or (slide >= 3 and ups < 100):
-        return None
-    plateaus = int(((steps == 0) & (values[1:] > 0)).sum())
-    if (downs and ups < 25) or (ups < 10 and plateaus < 10):
-        return None
-    return None if _grows_steadily(values) else "rises"
-
-
-def _grows_steadily(values: np.ndarray) -> bool:
-    """Tell exponential growth that is fast or free of noise, in which new counts never fall either."""
-    steps = np.diff(values)
-    earlier, later = (half.mean() for half in np.array_split(steps, 2))
-    if values.min() <= 0 or later <= 1.4 * earlier:
-        return False
-    logs = np.log(values)
-    growth = np.polynomial.Polynomial.fit(np.arange(len(logs)), logs, 1)
-    is_line = np.abs(growth(np.arange(len(logs))) - logs).max() < 0.3
-    return bool(np.diff(steps).min() >= -1 or (is_line and np.median(np.diff(logs)) >= 0.05))
-
-
-def _is_smooth(values: np.ndarray) -> bool:
-    """Tell a number of people in some state, which changes little from day to day, from a count of events."""
-    changes = np.abs(np.diff(values)) / np.maximum(values[1:], 1)
-    return is_whole(values) and len(values) >= 30 and bool(np.median(changes) < 0.03)
-
-
-def undecided(name: str) -> InputError:
-    """Return the error for values that could be either kind."""
-    return InputError(
-        f"The values in '{name}' do not show whether they are running totals or new counts. Give "
-        f"{option('counts')} as cumulative or new. A number of current cases or of beds in use is neither."
-    )

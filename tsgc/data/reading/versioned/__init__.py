@@ -12,8 +12,7 @@ import pandas as pd
 
 from tsgc.data.options import ReadOptions, as_list, option
 from tsgc.data.reading.formats import load_table
-from tsgc.data.reading.rows import Rows, select_rows
-from tsgc.data.reading.rows import _as_day as as_day
+from tsgc.data.reading.rows import Rows, as_day, select_rows
 from tsgc.data.reading.value_columns import is_measure, value_columns
 from tsgc.data.reading.versioned import changes, names, snapshots
 from tsgc.data.reading.versioned.folders import load_folder

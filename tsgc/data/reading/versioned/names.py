@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 
 from tsgc.data.reading import vocabulary
-from tsgc.data.reading.date_columns import _holds_dates as holds_dates
+from tsgc.data.reading.date_columns import holds_dates
 from tsgc.data.reading.table import Table
 from tsgc.data.reading.vocabulary import Words
 
