@@ -1,6 +1,7 @@
 """Other copies of tsgc, and a folder of packages that costs nothing to install from."""
 
 import os
+import re
 import shutil
 from importlib import metadata
 from pathlib import Path
@@ -11,6 +12,8 @@ from tsgc.running.manifest import MANIFEST, read_manifest
 
 ROOT = Path(__file__).parents[2]
 KEPT = Path(__file__).parent / "kept"
+
+_NEEDED = re.compile(r"^(?:Metadata-Version|Name|Version|Requires-Dist|Provides-Extra): .*\n", re.MULTILINE)
 
 
 def copy_of_tsgc(folder):
@@ -31,7 +34,7 @@ def rewrite_manifest(folder, format_version=None, **groups):
 
 
 def stand_in_wheels(folder):
-    """Write a wheel for each dependency, with its real metadata but only a pointer to its installed code.
+    """Write a wheel for each dependency, with its real requirements but only a pointer to its installed code.
 
     pip, the new environment and tsgc's own wheel are then all real, and nothing is downloaded or unpacked.
     """
@@ -41,7 +44,8 @@ def stand_in_wheels(folder):
             installed, stem = metadata.distribution(name), f"{name.replace('-', '_')}-{version}"
             files = {
                 f"{name}.pth": f"{installed.locate_file('')}\n",
-                f"{stem}.dist-info/METADATA": installed.read_text("METADATA"),
+                f"{stem}.dist-info/METADATA": "".join(_NEEDED.findall(installed.read_text("METADATA"))),
+                f"{stem}.dist-info/entry_points.txt": installed.read_text("entry_points.txt") or "",
                 f"{stem}.dist-info/WHEEL": "Wheel-Version: 1.0\nRoot-Is-Purelib: true\nTag: py3-none-any\n",
                 f"{stem}.dist-info/RECORD": "",
             }

@@ -49,7 +49,8 @@ class PinnedEnvironment:
 
     def install(self, tsgc: str | Path, wheels: Path | None) -> None:
         """Install tsgc from anything that pip takes, and the recorded packages from `wheels` or an index."""
-        install = ("install", "--no-compile")  # Compiling every module takes longer than the run.
+        # Compiling every module would take longer than the run.
+        install = ("install", "--no-compile", "--no-warn-conflicts")
         self._pip(*install, "--no-deps", "--", tsgc, doing=f"install tsgc from {tsgc}")
         wanted: list[str | Path] = ["--find-links", wheels] if wheels else []
         if self.is_like_the_runs:
