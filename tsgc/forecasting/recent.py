@@ -15,13 +15,13 @@ WEEKS = 26
 CYCLES = 6
 RESOLUTION = 1000
 """Amounts that are not counts are measured in units of their mean over this."""
-HALF_WEIGHT_DOUBT = 0.15**2
-"""The doubt at which a count has half the weight of an ordinary one."""
+GROWTH_KEPT = 0.7
+"""The share of the last week's growth that a doubtful count is expected to have continued."""
 
 
 @dataclass(frozen=True, eq=False)
 class Recent:
-    """The cleaned counts up to the last one known, with any yearly season divided out."""
+    """The cleaned counts up to the last one known, with any yearly season and holiday dips divided out."""
 
     counts: np.ndarray
     """In multiples of `unit`, with unknown ones interpolated."""
@@ -30,6 +30,8 @@ class Recent:
     """For each count, the number of periods over which its report was spread, up to a week."""
     doubt: np.ndarray
     """For each count, the variance of its logarithm beyond the usual noise."""
+    weight: np.ndarray
+    """For each count, 1 if it is ordinary, less if it is in doubt, and 0 if it is unknown."""
     reported: np.ndarray
     """Whether each period had a report, up to the day before the forecast's first."""
     awaited: np.ndarray
@@ -48,14 +50,18 @@ class Recent:
     """The whole series."""
 
     @cached_property
-    def weight(self) -> np.ndarray:
-        """For each count, 1 if it is ordinary, less if it is in doubt, and 0 if it is unknown."""
-        return self.known / (1 + self.doubt / HALF_WEIGHT_DOUBT)
-
-    @cached_property
     def weighted(self) -> np.ndarray:
         """The counts for a member that takes no weights: a doubtful one leans on that of a week before."""
-        return self.counts
+        week, logs = self.week, np.log(self.counts + 0.5)
+        doubtful = np.flatnonzero(self.known & (self.weight < 1))
+        doubtful = doubtful[doubtful >= week]
+        for at in doubtful:
+            earlier = np.arange(max(at - week, week), at)
+            growth = np.mean(logs[earlier] - logs[earlier - week]) if earlier.size else 0
+            logs[at] += (1 - self.weight[at]) * (logs[at - week] + GROWTH_KEPT * growth - logs[at])
+        weighted = self.counts.copy()
+        weighted[doubtful] = (np.exp(logs[doubtful]) - 0.5).clip(min=0)
+        return weighted
 
     @cached_property
     def weekly_mean(self) -> np.ndarray:
@@ -69,7 +75,9 @@ class Recent:
 
         There is a row for each period and a column for each draw. The trend is not affected.
         """
-        return np.ones((periods, draws))
+        if self.history.holidays is None:
+            return np.ones((periods, draws))
+        return self.history.holidays.factors(np.datetime64(self.dates[-1], "D"), periods, draws, rng)
 
 
 def prepare(history: CleanSeries, *, as_published: bool = False) -> Recent:
@@ -78,7 +86,7 @@ def prepare(history: CleanSeries, *, as_published: bool = False) -> Recent:
     The forecast follows the last date of `history.new` or, with `as_published`, of `history.published`.
     """
     week, cycle = history.frequency.block, history.frequency.seasonal_period or 1
-    new = history.new.to_numpy()
+    new = history.new.to_numpy() / history.share.to_numpy()
     usable = np.flatnonzero(~np.isnan(new) & (history.new.index >= history.resumed))
     if not usable.size:
         raise InputError("There is nothing to forecast from: every count is unknown or negative.")
@@ -86,7 +94,8 @@ def prepare(history: CleanSeries, *, as_published: bool = False) -> Recent:
     whole = history.is_counts
     unit = 1.0 if whole else (np.nanmean(new[start:end]) or 1.0) / RESOLUTION
     counts, known = _interpolated(new[start:end] / unit), ~np.isnan(new[start:end])
-    seasons = find_seasons(counts, known, cycle, CYCLES)
+    weight = history.weight.to_numpy()[start:end]
+    seasons = find_seasons(counts, weight, cycle, CYCLES)
 
     last = len(history.published) if as_published else len(new)
     reported = history.reported.to_numpy()[:last]
@@ -96,6 +105,7 @@ def prepare(history: CleanSeries, *, as_published: bool = False) -> Recent:
         known=known,
         span=history.span.to_numpy(float)[start:end].clip(max=week),
         doubt=history.doubt.to_numpy()[start:end],
+        weight=weight,
         reported=reported[start:],
         awaited=awaited,
         advance=float(np.nansum(history.published.to_numpy()[end:last][awaited]) / unit),

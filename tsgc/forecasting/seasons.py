@@ -20,21 +20,20 @@ class Seasons:
     """The standard deviation of a log count about trend and season, beyond Poisson noise."""
 
 
-def find_seasons(counts: np.ndarray, known: np.ndarray, cycle: int, cycles: int) -> Seasons:
+def find_seasons(counts: np.ndarray, weight: np.ndarray, cycle: int, cycles: int) -> Seasons:
     """Average the log ratios to a centred moving mean over the last cycles, the newer counting more.
 
-    The pattern is shrunk towards none by the share of its variance that noise would explain.
+    `weight` says how far each count can be trusted, from 0 to 1. The pattern is shrunk towards none by
+    the share of its variance that noise would explain.
     """
     size = len(counts)
     if cycle == 1 or size < cycle + 2:
         return Seasons(np.ones(size), np.ones(cycle), USUAL_NOISE)
     trend = _log_trend(counts, cycle)
     if onset := np.argmax(counts > 0):  # The step up from nothing is no season.
-        known = known & (np.arange(size) >= onset + cycle // 2)
-    ratios = np.where(known, np.log(counts + 0.5) - trend, np.nan)
-    table = np.append(np.full(cycles * cycle, np.nan), ratios)[-cycles * cycle :].reshape(cycles, cycle)
-    weights = np.isfinite(table) * 0.5 ** (np.arange(cycles)[::-1, None] / (cycles / 2))
-    table = np.nan_to_num(table)
+        weight = weight * (np.arange(size) >= onset + cycle // 2)
+    table = _last_cycles(np.log(counts + 0.5) - trend, cycle, cycles)
+    weights = _last_cycles(weight, cycle, cycles) * 0.5 ** (np.arange(cycles)[::-1, None] / (cycles / 2))
     total, mass = (weights * table).sum(axis=0), weights.sum(axis=0)
     pattern = total / mass.clip(1e-9)
     others = np.where(mass > weights, (total - weights * table) / (mass - weights).clip(1e-9), pattern)
@@ -50,6 +49,11 @@ def find_seasons(counts: np.ndarray, known: np.ndarray, cycle: int, cycles: int)
     past = np.append(np.tile(coming, size // cycle), np.exp(trust * others))[-size:] / coming.mean()
     poisson = np.exp(-trend[-cycles * cycle :]).mean()
     return Seasons(past, coming / coming.mean(), float(np.sqrt(max(variance - poisson, 0))))
+
+
+def _last_cycles(values: np.ndarray, cycle: int, cycles: int) -> np.ndarray:
+    """Return a row for each of the last cycles, with zeros before the series begins."""
+    return np.append(np.zeros(cycles * cycle), values)[-cycles * cycle :].reshape(cycles, cycle)
 
 
 def _log_trend(counts: np.ndarray, cycle: int) -> np.ndarray:

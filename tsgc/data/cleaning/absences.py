@@ -1,62 +1,167 @@
-"""What a date without a count means: zero, unknown, or cases carried into the next report."""
+"""What a date without a count means: zero, unknown, out of season, or cases carried into the next report."""
 
 import numpy as np
 
-from tsgc.data.cleaning.repairs import is_whole, level_before, runs
-from tsgc.data.series import CountSeries
+from tsgc.data.cleaning.draft import Draft
+from tsgc.data.cleaning.repairs import level_before, runs
+from tsgc.data.cleaning.sufficiency import shortest_break
+
+Gap = tuple[int, int]
+"""The first period without a count, and the position of the next report."""
 
 _SMALL = 10
+"""Beside a count up to this, a publisher who writes no zeros may have left one out."""
+_DYING_OUT = 2.5
+"""Months of zeros are believed only if the counts on one side of them average less than this."""
+_CLEAR_JUMP = 3
+"""The standard deviations by which one report must stand out to show alone that it covers its gap."""
+_OFF_SEASON = (140, 277)
+"""The days of the year on which weeks 21 and 40 end at the earliest: many files hold only weeks 40 to 20."""
+_SAME_TIME_OF_YEAR = 10
+_RECENT_DAYS = 28
 
 
-def explain_gaps(
-    counts: np.ndarray, absent: np.ndarray, series: CountSeries, rule: str
-) -> list[tuple[tuple[int, int], str]]:
-    """Return each gap, as (first period, next report), with its meaning under the rule.
-
-    `absent` marks the periods without a row. A row with a blank count says 'unknown', and is never zero.
-    """
-    gaps = runs(absent if series.is_cumulative or rule == "zero" else np.isnan(counts))
-    if rule != "auto" or series.is_cumulative:
-        return [(gap, "carried" if rule == "auto" else rule) for gap in gaps]
-    return list(zip(gaps, _infer(counts, absent, gaps), strict=True))
-
-
-def _infer(counts: np.ndarray, absent: np.ndarray, gaps: list[tuple[int, int]]) -> list[str]:
-    """Zero: the publisher hardly ever writes a zero, and a count beside the gap is small. Carried: reports
-    regularly skip dates, or those after gaps are typically larger by what the gaps held."""
-    omits_zeros = is_whole(counts) and (counts == 0).sum() <= len(gaps) / 5
-    spaced = _among_spaced_reports(gaps)
-    meanings = []
-    for (start, stop), is_spaced in zip(gaps, spaced, strict=True):
-        has_rows, small = not absent[start:stop].all(), _beside_small_count(counts, start, stop)
-        if not start or (has_rows and small):  # Blanks among small counts are withheld ones.
-            meanings.append("unknown")
+def fill_absent(draft: Draft) -> None:
+    """Settle each gap by the rule for absent dates. A row with a blank count is never zero."""
+    counts, cumulative, rule = draft.counts, draft.series.is_cumulative, draft.rules.absent
+    gaps = runs(draft.absent if cumulative or rule == "zero" else np.isnan(counts))
+    meanings = _infer(draft, gaps) if rule == "auto" else [rule] * len(gaps)
+    for (start, stop), meaning in zip(gaps, meanings, strict=True):
+        lacking = f"There is no {draft.noun} for {draft.stretch(start, stop)}"
+        if meaning == "zero":
+            counts[start:stop] = draft.published[start:stop] = 0
+            draft.note("absent", stop - 1, 0, f"{lacking}, which is taken to mean zero.")
+        elif stop == len(counts) and draft.absent[-1]:
+            draft.cut(int(np.flatnonzero(~draft.absent)[-1]) + 1)
+            draft.published = draft.published[: len(draft)]
+        elif meaning == "carried" and draft.adds_up and stop < len(counts) and counts[stop] >= 0:
+            draft.batches[stop] = start
+        elif meaning == "unclear":
+            _doubt_next_report(draft, start, stop)
         else:
-            meanings.append("zero" if omits_zeros and small else "carried" if is_spaced else "")
-    lone = [gap for gap, meaning in zip(gaps, meanings, strict=True) if not meaning]
-    otherwise = "carried" if _catch_up(counts, lone) else "unknown"
-    return [meaning or otherwise for meaning in meanings]
+            # The rise of a total across a gap is not one period's count.
+            draft.hidden[stop : stop + 1] = cumulative
+            taken = (
+                "taken as a break between seasons, not as zeros"
+                if meaning == "break"
+                else "treated as unknown"
+            )
+            draft.note("absent", stop - 1, None, f"{lacking}, which is {taken}.")
+    _hide_opening_batch(draft)
 
 
-def _beside_small_count(counts: np.ndarray, start: int, stop: int) -> bool:
-    return bool(counts[start - 1] <= _SMALL or (stop < len(counts) and counts[stop] <= _SMALL))
+def _infer(draft: Draft, gaps: list[Gap]) -> list[str]:
+    breaks = _seasonal_breaks(draft, gaps)
+    if draft.series.is_cumulative:
+        return ["break" if gap in breaks else "carried" for gap in gaps]
+    counts = draft.counts / draft.grain
+    omits_zeros = draft.whole and (counts == 0).sum() <= len(gaps) / 5
+    meanings: dict[Gap, str] = {}
+    for chain in _chains(gaps):
+        for gap in chain:
+            start, stop = gap
+            small = bool((counts[[start - 1, min(stop, len(counts) - 1)]] <= _SMALL).any())
+            if gap in breaks:
+                meanings[gap] = "break"
+            # Blanks among small counts are withheld ones.
+            elif not start or not draft.adds_up or (small and not draft.absent[start:stop].all()):
+                meanings[gap] = "unknown"
+            elif meanings.get(chain[0]) == "carried" or _clearly_catches_up(counts, gap, draft.daily):
+                meanings[gap] = "carried"
+            elif stop - start >= shortest_break(draft.frequency) and len(chain) < 3:
+                meanings[gap] = "zero" if omits_zeros and _dies_out(counts, gap) else "unknown"
+            elif omits_zeros and small:
+                meanings[gap] = "zero"
+            elif len(chain) >= 3:  # Reports regularly skip dates.
+                meanings[gap] = "carried"
+    return _settle_the_rest(draft, gaps, meanings)
 
 
-def _among_spaced_reports(gaps: list[tuple[int, int]]) -> np.ndarray:
-    """Mark the gaps in chains of three or more, with single reports between them."""
-    spaced = np.zeros(len(gaps), bool)
-    for at in range(len(gaps) - 2):
-        if gaps[at][1] + 1 == gaps[at + 1][0] and gaps[at + 1][1] + 1 == gaps[at + 2][0]:
-            spaced[at : at + 3] = True
-    return spaced
+def _settle_the_rest(draft: Draft, gaps: list[Gap], meanings: dict[Gap, str]) -> list[str]:
+    """Decide together the gaps that do not speak for themselves: one high report may be chance, or a rise."""
+    catch_ups = {
+        gap: _catch_up(draft.counts, gap) for gap in gaps if meanings.get(gap, "carried") == "carried"
+    }
+    known = [value for value in catch_ups.values() if not np.isnan(value)]
+    is_habit = len(known) >= 3 and np.median(known) > 0.5
+    for gap, value in catch_ups.items():
+        is_last = gap[1] == len(draft) - 1
+        meanings.setdefault(
+            gap, "carried" if is_habit else "unclear" if is_last and value > 0.5 else "unknown"
+        )
+    return [meanings[gap] for gap in gaps]
 
 
-def _catch_up(counts: np.ndarray, gaps: list[tuple[int, int]]) -> bool:
-    """Tell whether reports after k absent periods are nearer k + 1 times the usual count than once."""
-    exponents = [
-        np.log(counts[stop] / level) / np.log(stop - start + 1)
-        for start, stop in gaps
-        if stop < len(counts) and counts[stop] > 0 and (level := level_before(counts, start, 4)) > 0
-    ]
-    # One or two high counts may be chance, or a rise.
-    return len(exponents) >= 3 and bool(np.median(exponents) > 0.5)
+def _chains(gaps: list[Gap]) -> list[list[Gap]]:
+    """Group the gaps that have only single reports between them."""
+    chains: list[list[Gap]] = []
+    for gap in gaps:
+        if chains and chains[-1][-1][1] + 1 == gap[0]:
+            chains[-1].append(gap)
+        else:
+            chains.append([gap])
+    return chains
+
+
+def _catch_up(counts: np.ndarray, gap: Gap) -> float:
+    """Return how far the report after a gap lies from one period's count (0) to the whole gap's (1)."""
+    start, stop = gap
+    if stop == len(counts) or not counts[stop] > 0 or not (level := level_before(counts, start, 4)):
+        return np.nan
+    return float(np.log(counts[stop] / level) / np.log(stop - start + 1))
+
+
+def _clearly_catches_up(counts: np.ndarray, gap: Gap, daily: bool) -> bool:
+    """Tell whether the report after a gap holds the gap's cases, by far more than these counts ever jump."""
+    start, stop = gap
+    if not _catch_up(counts, gap) > 0.5:
+        return False
+    if (counts[stop + 1 : stop + 2] * np.sqrt(stop - start + 1) > counts[stop]).any():
+        return False  # The next count is as high, so the rise is real.
+    before = counts[max(start - _RECENT_DAYS, 0) : start]
+    jumps = np.diff(np.log(before[before >= 0] + 0.5))
+    if jumps.size < 3:
+        return False
+    level = level_before(counts, start, 7 if daily else 1)
+    # A day is set against a week's mean, which halves the variance of a jump between two days.
+    noise = np.sqrt(max(np.mean(jumps**2) / (2 if daily else 1), 1 / (level + 0.5)))
+    return bool(np.log(counts[stop] / (level + 0.5)) > _CLEAR_JUMP * noise)
+
+
+def _dies_out(counts: np.ndarray, gap: Gap) -> bool:
+    start, stop = gap
+    return min(level_before(counts, start, 3), level_before(counts, stop + 3, 3)) < _DYING_OUT
+
+
+def _seasonal_breaks(draft: Draft, gaps: list[Gap]) -> set[Gap]:
+    """Return the long gaps that span weeks 21 to 39, or the same dates as a gap in another year."""
+    long = [gap for gap in gaps if gap[1] - gap[0] >= shortest_break(draft.frequency) and gap[1] < len(draft)]
+    if not long:
+        return set()
+    days = draft.days[np.array(long)]
+    times = np.vstack([(days - days.astype("datetime64[Y]")).astype(int), _OFF_SEASON])
+    apart = np.abs(times[:-1, None] - times)
+    matches = (np.minimum(apart, 365 - apart) <= _SAME_TIME_OF_YEAR).all(axis=2).sum(axis=1)
+    # Months of gaps between single reports are a quarterly habit, and no off season.
+    lone = {chain[0] for chain in _chains(gaps) if len(chain) == 1}
+    return {gap for gap, found in zip(long, matches, strict=True) if found > 1 and gap in lone}
+
+
+def _doubt_next_report(draft: Draft, start: int, stop: int) -> None:
+    draft.doubt[stop] += np.log(stop - start + 1) ** 2 / 2
+    draft.unsettle(stop)
+    text = (
+        f"There is no count for {draft.stretch(start, stop)}, and the {draft.amount(draft.counts[stop])} "
+        "that follows may hold those cases too, so it gets less weight. If it does, set cleaning.absent to "
+        "carried."
+    )
+    draft.note("absent", stop, draft.counts[stop], text, warning=True)
+
+
+def _hide_opening_batch(draft: Draft) -> None:
+    """A series that opens with weekly totals does not say which days its first one covers."""
+    report = next(iter(draft.batches), 0)
+    if draft.batches.get(report) == 1 and draft.counts[0] * np.sqrt(report) > draft.counts[report] > 0:
+        draft.hidden[0] = True
+        text = f"The first count, {draft.amount(draft.counts[0])}, seems to cover earlier {draft.unit}s too"
+        draft.note("batch", 0, draft.counts[0], f"{text}, so it was left out.")

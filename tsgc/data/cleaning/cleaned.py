@@ -1,6 +1,7 @@
 """The cleaned series: what every model, forecast and figure reads."""
 
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,6 +13,12 @@ from tsgc.data.options import Measure
 from tsgc.display import Displayable
 from tsgc.periods import Frequency
 from tsgc.wording.numbers import plural
+
+if TYPE_CHECKING:
+    from tsgc.data.cleaning.holiday_dips import HolidayEffects
+
+_ORDINARY_VARIANCE = 0.15**2
+"""The variance of an ordinary log count about its trend, beyond Poisson noise."""
 
 
 def _no_marks() -> pd.Series:
@@ -49,8 +56,14 @@ class CleanSeries(Displayable):
     doubt: pd.Series = field(default_factory=_no_marks)
     """For each count, the variance of its logarithm beyond the usual noise: 0 for an ordinary count, and
     more for a possible backlog, a holiday dip or a count that seems incomplete."""
+    share: pd.Series = field(default_factory=_no_marks)
+    """For each count, the share of the usual reports that a country's holidays are thought to have left."""
     bounds: pd.DataFrame | None = None
     """For each withheld count, `lower` and `upper`. `new` holds its expected value between them."""
+    holidays: "HolidayEffects | None" = None
+    """What coming holidays may do to the reports."""
+    unsettled: pd.Timestamp | None = None
+    """The start of a closing stretch whose doubtful counts have no sound ones after them yet."""
 
     def __post_init__(self) -> None:
         # A date without a mark is an ordinary one, so the marks follow any change of the counts' dates.
@@ -58,14 +71,32 @@ class CleanSeries(Displayable):
             ("reported", self.published.index, True),
             ("span", self.new.index, 1),
             ("doubt", self.new.index, 0.0),
+            ("share", self.new.index, 1.0),
         ):
-            marks = getattr(self, name).reindex(dates, fill_value=ordinary).astype(type(ordinary))
-            object.__setattr__(self, name, marks)
+            if (marks := getattr(self, name)).index is not dates:
+                marks = marks.reindex(dates, fill_value=ordinary).astype(type(ordinary))
+                object.__setattr__(self, name, marks)
 
     @property
     def is_counts(self) -> bool:
         """Whether the values are counts of things, with Poisson noise, and not rates, levels or amounts."""
         return self.measure == "count" and is_whole(self.published.to_numpy())
+
+    @property
+    def weight(self) -> pd.Series:
+        """For each count, its ordinary variance as a share of its whole variance: 1 unless it is in doubt."""
+        new, week = self.new.to_numpy(), self.frequency.block
+        level = np.convolve(np.nan_to_num(new), np.ones(week) / week)[: len(new)]
+        ordinary = _ORDINARY_VARIANCE + self.is_counts / (level + 1)
+        weights = np.where(np.isnan(new), 0, ordinary / (ordinary + self.doubt.to_numpy()))
+        return pd.Series(weights, self.new.index, name="weight")
+
+    @property
+    def settled(self) -> pd.Series:
+        """`new` for a model that weighs all counts alike: doubtful counts at the end are left out."""
+        if self.unsettled is None:
+            return self.new
+        return self.new.mask((self.new.index >= self.unsettled) & (self.weight < 0.5))
 
     @property
     def resumed(self) -> pd.Timestamp:
@@ -85,7 +116,7 @@ class CleanSeries(Displayable):
 
     def to_frame(self) -> pd.DataFrame:
         """Return a row for each published date, with its counts and marks."""
-        names = ("published", "new", "cumulative", "reported", "span", "doubt")
+        names = ("published", "new", "cumulative", "reported", "span", "weight")
         table = pd.DataFrame({name: getattr(self, name) for name in names})
         return table if self.bounds is None else table.join(self.bounds)
 

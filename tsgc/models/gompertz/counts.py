@@ -1,12 +1,14 @@
 """A cumulative series made ready for logarithms: what becomes of its zeros, falls and gaps."""
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from tsgc.data import CleanSeries
+from tsgc.data.cleaning.repairs import is_whole
 from tsgc.errors import InputError
 from tsgc.models.arguments import dated_numbers
 from tsgc.models.gompertz.zeros import treat_zeros
@@ -25,10 +27,16 @@ class Counts:
     new: np.ndarray
     usable: np.ndarray  # the new counts as the filter sees them: positive, or NaN
     closed: np.ndarray  # where reports are missed as a habit, such as every weekend
+    cleaned: CleanSeries | None = None  # where the counts came from, if they were cleaned
 
     @classmethod
     def read(cls, cumulative: Any, new: Any = None, name: str = "Y") -> "Counts":
-        """Check a cumulative series. `new`, if given, replaces its differences; its NaNs are left out."""
+        """Check a cumulative series. `new`, if given, replaces its differences; its NaNs are left out.
+
+        A CleanSeries as `new` is taken as it is, but for doubtful counts at its end, which get no weight.
+        """
+        cleaned = new if isinstance(new, CleanSeries) else None
+        new = cleaned.settled if cleaned else new
         series = dated_numbers(cumulative, name)
         dates, total = series.index, series.to_numpy()
         if np.isnan(total).all():
@@ -45,11 +53,15 @@ class Counts:
                 f"{name} falls in {(counts < 0).sum()} of its {len(dates)} periods, so it is not a "
                 f"cumulative count. If it holds new counts, pass {name}.cumsum()."
             )
-        return cls(series.name, dates, frequency, total, before, counts, *treat_zeros(counts, frequency))
+        usable, closed = treat_zeros(counts, frequency, cleaned is not None)
+        return cls(series.name, dates, frequency, total, before, counts, usable, closed, cleaned)
 
     def __getitem__(self, span: slice) -> "Counts":
         arrays = (self.total, self.before, self.new, self.usable, self.closed)
-        return Counts(self.name, self.dates[span], self.frequency, *(array[span] for array in arrays))
+        total, before, new, usable, closed = (array[span] for array in arrays)
+        return replace(
+            self, dates=self.dates[span], total=total, before=before, new=new, usable=usable, closed=closed
+        )
 
     def log_growth(self, base: float = 0.0) -> np.ndarray:
         """Return ln y_t − ln(Y_{t−1} − base), NaN where that is not defined."""
@@ -59,8 +71,7 @@ class Counts:
     @property
     def is_whole(self) -> bool:
         """Whether these are counts of things, and not amounts such as millions sold."""
-        known = self.total[~np.isnan(self.total)]
-        return bool((known == np.round(known)).all())
+        return self.cleaned.is_counts if self.cleaned else is_whole(self.total)
 
     def as_reported(self, log_growth: np.ndarray) -> np.ndarray:
         """Return coming log growth rates (time first), moved onto the days that habitually have reports."""
@@ -79,12 +90,17 @@ class Counts:
         if falls:
             warnings.warn(" ".join(falls), stacklevel=2)
         zero, skipped = self.new == 0, np.isnan(self.usable)
+        unknown = (
+            self.cleaned.new.reindex(self.dates).isna().to_numpy() if self.cleaned else np.isnan(self.new)
+        )
+        why = "have no logarithm and are" if self.cleaned else "are taken as missed reports and"
         kinds = {
-            f"Zeros{of} among large counts are taken as missed reports and left out": zero & skipped,
+            f"Zeros{of} among large counts {why} left out": zero & skipped,
             f"Counts{of} that catch up on missed reports are left out": (self.new > 0) & skipped,
             f"Reports{of} are missed regularly, so the others are scaled to an average {unit}": self.closed,
             f"Zeros{of} are taken as real and enter the fit as a fraction of one count": zero & ~skipped,
-            f"Unknown counts{of} are left out": np.isnan(self.new),
+            f"Unknown counts{of} are left out": unknown,
+            f"The last doubtful counts{of} are left out": np.isnan(self.new) & ~unknown,
         }
         return falls + [
             f"{text}: {_listed(self.dates[where & begun], unit)}."

@@ -4,6 +4,7 @@ from typing import Any
 
 import pandas as pd
 
+from tsgc.data.cleaning.days_off import public_holidays_in
 from tsgc.errors import InputError
 from tsgc.models.arguments import dated_numbers
 from tsgc.periods import frequency_of
@@ -29,11 +30,19 @@ def regressor_columns(regressors: Any) -> dict[str, pd.Series]:
 def public_holidays(country: str, dates: Any, subdivision: str | None = None) -> pd.Series:
     """Return the number of public holidays in each period: for daily dates, 1 on a holiday and else 0.
 
-    `country` and `subdivision` are ISO 3166 codes, such as "GB" and "SCT". `dates` should include those
-    to be forecast. A longer period ends on its date, but a month or quarter dated the 1st starts on it.
-    """
-    import holidays
+    Args:
+        country: An ISO 3166 code, such as "GB".
+        dates: Evenly spaced dates, which should include those to be forecast. A longer period ends on its
+            date, but a month or quarter dated the 1st starts on it.
+        subdivision: The code of a part of the country, such as "SCT".
 
+    Returns:
+        A regressor named "public holiday", on those dates.
+
+    Example:
+        >>> tsgc.models.public_holidays("ZA", pd.date_range("2021-04-26", periods=3)).tolist()
+        [0.0, 1.0, 0.0]
+    """
     index = pd.DatetimeIndex(dates, name="date").tz_localize(None).normalize()
     if index.empty:
         raise InputError("public_holidays needs at least one date.")
@@ -42,15 +51,7 @@ def public_holidays(country: str, dates: Any, subdivision: str | None = None) ->
         edges = index.append(frequency.after(index[-1], 1))
     else:
         edges = index.insert(0, frequency.shift(index[0], -1)) + pd.Timedelta(days=1)
-    try:
-        calendar = holidays.country_holidays(country, subdivision, range(edges[0].year, edges[-1].year + 1))
-    except NotImplementedError as error:
-        known = holidays.list_supported_countries().get(country)
-        remedy = "Use an ISO 3166 country code, such as ZA."
-        if known is not None:
-            remedy = f"The subdivisions of {country} are: {', '.join(known) or 'none'}."
-        raise InputError(
-            f"No calendar of public holidays was found: {str(error).rstrip('.')}. {remedy}"
-        ) from None
-    passed = pd.DatetimeIndex(sorted(calendar)).searchsorted(edges)
+    years = range(edges[0].year, edges[-1].year + 1)
+    days = sorted(day for year in years for day in public_holidays_in(country, subdivision, year))
+    passed = pd.DatetimeIndex(days).searchsorted(edges)
     return pd.Series(passed[1:] - passed[:-1], index, dtype=float, name="public holiday")

@@ -1,10 +1,11 @@
-"""What a zero means, since it has no logarithm: that nothing happened, or that nothing was reported."""
+"""How a model of logarithms takes a zero."""
 
 import math
-from collections.abc import Iterator
 
 import numpy as np
 
+from tsgc.data.cleaning.batches import find_batches
+from tsgc.data.cleaning.repairs import grain_of, is_whole, level_before, runs
 from tsgc.periods import DAILY, Frequency
 
 # Among counts above this, chance all but never gives a zero (Poisson: 1 in 22,000).
@@ -15,44 +16,39 @@ LONG_RUN_DAYS, LONG_RUN_PERIODS = 7, 3
 NEIGHBOURS = 3
 
 
-def treat_zeros(new: np.ndarray, frequency: Frequency) -> tuple[np.ndarray, np.ndarray]:
-    """Return counts that are positive or NaN, and where reports are missed as a habit.
+def treat_zeros(
+    new: np.ndarray, frequency: Frequency, cleaned: bool = False
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return counts that are positive or NaN, and the zeros that recur every week.
 
-    - Zeros among small counts are real, and so is a long run that ends the series. The j-th of a run
-      becomes 1/(2j) counts, Jeffreys' estimate of a Poisson rate after j empty periods.
-    - Other zeros are missed reports, and become NaN. So does a report that catches up on them.
-    - Where they are missed every week, the reports are kept but scaled to an average day. One report a
-      week would otherwise be read as seven times the daily growth.
+    - Among small counts, and in a long run that ends the series, the j-th zero of a run enters as 1/(2j)
+      counts: Jeffreys' estimate of a Poisson rate after j empty periods.
+    - Among large counts such a fraction would outweigh all else, so a zero gets no weight.
+    - Where those zeros recur every week they are part of the weekly pattern, and the other days are scaled
+      to an average one. One report a week would otherwise be read as seven times the daily growth.
+    - Unless the series was `cleaned`, a report that catches up on a one-off batch gets no weight either.
     """
     usable = np.where(new > 0, new, np.nan)
-    pauses = np.zeros(len(new), dtype=bool)
-    if not (new > 0).any() or not (new == 0).any():
+    positive, pauses = np.flatnonzero(new > 0), np.zeros(len(new), dtype=bool)
+    if not positive.size or not (new == 0).any():
         return usable, pauses
-    one = min(1.0, np.nanmin(usable))
-    long_run = LONG_RUN_DAYS if frequency is DAILY else LONG_RUN_PERIODS
-    catch_ups = {}
-    for run, earlier, later in _runs(new):
+    one = 1.0 if is_whole(new) else min(grain_of(new), new[positive].min())
+    long_run = LONG_RUN_DAYS if frequency == DAILY else LONG_RUN_PERIODS
+    for start, stop in runs(new == 0):
+        at = positive.searchsorted(start)
+        earlier, later = positive[max(at - NEIGHBOURS, 0) : at], positive[at : at + NEIGHBOURS]
         typical = min(np.median(new[side]) for side in (earlier, later) if side.size)
-        if typical <= LARGE_COUNT * one or (run.size >= long_run and not later.size):
-            usable[run] = one / (2 * np.arange(1, run.size + 1))
-            continue
-        pauses[run] = run.size < long_run
-        others = new[np.append(earlier, later[1:])]
-        # Halfway, on the log scale, between one period's count and that of the whole gap.
-        midpoint = math.sqrt(run.size + 1) * np.median(others) if others.size else math.inf
-        if later.size and (run.size >= long_run or new[later[0]] > midpoint):
-            catch_ups[later[0]] = run
+        if typical <= LARGE_COUNT * one or (stop - start >= long_run and not later.size):
+            usable[start:stop] = one / (2 * np.arange(1, stop - start + 1))
+        else:
+            pauses[start:stop] = stop - start < long_run
     closed, share = _habits(pauses, frequency.seasonal_period)
-    usable[[at for at, run in catch_ups.items() if not closed[run].all()]] = np.nan
+    for start, report in [] if cleaned else find_batches(new / one, frequency):
+        # Halfway, on the log scale, between one period's count and that of the whole batch.
+        midpoint = math.sqrt(report - start + 1) * level_before(new, start)
+        if np.isnan(usable[start]) and not closed[start:report].all() and new[report] > midpoint:
+            usable[report] = np.nan
     return usable * share, closed
-
-
-def _runs(new: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray, np.ndarray]]:
-    """Yield the positions of each run of zeros, and of its positive neighbours before and after."""
-    positive, zeros = np.flatnonzero(new > 0), np.flatnonzero(new == 0)
-    places = np.searchsorted(positive, zeros)
-    for at in np.unique(places):
-        yield zeros[places == at], positive[max(at - NEIGHBOURS, 0) : at], positive[at : at + NEIGHBOURS]
 
 
 def _habits(pauses: np.ndarray, cycle: int | None) -> tuple[np.ndarray, np.ndarray | float]:

@@ -1,0 +1,92 @@
+"""The calendar of public holidays, and of the days whose reports they drag with them."""
+
+import datetime
+from enum import IntEnum
+from functools import cache
+
+import numpy as np
+from dateutil.easter import easter
+
+from tsgc.errors import InputError, did_you_mean
+
+
+class DayKind(IntEnum):
+    """How a day stands to the holidays. Of two kinds that fit, a day is the earlier one."""
+
+    HOLIDAY = 0
+    """A public holiday from Monday to Friday."""
+    DAY_AFTER = 1
+    """The next day, when the holiday's few tests are reported."""
+    BESIDE = 2
+    """The eve of a holiday, one at a weekend, or another day of the Christmas or Easter break."""
+    CATCHING_UP = 3
+    """The second and third day after a holiday."""
+    ORDINARY = 4
+
+
+@cache
+def public_holidays_in(country: str, subdivision: str | None, year: int) -> dict[datetime.date, str]:
+    """Return the names of a year's public holidays by date. The place is given by ISO 3166 codes."""
+    import holidays
+
+    try:
+        return dict(holidays.country_holidays(country, subdivision, year, language="en_US"))
+    except NotImplementedError:
+        countries = holidays.list_supported_countries()
+        if country in countries:
+            unknown = f"'{subdivision}' is not a subdivision of {country}."
+            remedy = f"The subdivisions of {country} are: {', '.join(countries[country]) or 'none'}."
+        else:
+            unknown = f"'{country}' is not a known country.{did_you_mean(country.upper(), countries)}"
+            remedy = "Use an ISO 3166 country code, such as ZA or GB."
+        raise InputError(f"No calendar of public holidays was found: {unknown} {remedy}") from None
+
+
+@cache
+def named_days(country: str | None, year: int) -> tuple[dict[datetime.date, str], dict[datetime.date, str]]:
+    """Return a year's public holidays, and the days of its Christmas and Easter breaks, with their names.
+
+    Without a country, the holidays are those that most countries with these breaks share.
+    """
+    sunday, day = easter(year), datetime.timedelta(days=1)
+    new_year, christmas = datetime.date(year, 1, 1), datetime.date(year, 12, 25)
+    breaks = {
+        "Christmas and New Year": [new_year + day * n for n in range(3)]
+        + [christmas + day * n for n in range(-1, 7)],
+        "Easter": [sunday + day * n for n in range(-2, 2)],
+    }
+    in_breaks = {date: name for name, dates in breaks.items() for date in dates}
+    if country is None:
+        shared = (new_year, sunday - 2 * day, sunday + day, christmas, christmas + day)
+        return {date: in_breaks[date] for date in shared}, in_breaks
+    code, _, subdivision = country.upper().partition("-")
+    holidays = public_holidays_in(code, subdivision or None, year)
+    # A country has a break if it keeps a holiday in it, other than New Year's Day.
+    kept = {name for date, name in in_breaks.items() if date in holidays and date > new_year + 2 * day}
+    return holidays, {date: name for date, name in in_breaks.items() if name in kept}
+
+
+def kinds_of(first: np.datetime64, length: int, country: str | None) -> np.ndarray:
+    """Return the DayKind of each of `length` consecutive days."""
+    year, last = (day.astype("datetime64[Y]").astype(int) + 1970 for day in (first, first + length - 1))
+    start = (first - first.astype("datetime64[Y]")).astype(int)
+    return np.concatenate([_kinds_in(country, each) for each in range(year, last + 1)])[
+        start : start + length
+    ]
+
+
+@cache
+def _kinds_in(country: str | None, year: int) -> np.ndarray:
+    days = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[D]")
+    around = [named_days(country, each) for each in (year - 1, year, year + 1)]
+    holidays, breaks = (
+        np.array([d for one in around for d in one[part]], "datetime64[D]") for part in (0, 1)
+    )
+    working = holidays[np.is_busday(holidays)]
+    matches = [
+        np.isin(days, working),
+        np.isin(days - 1, working),
+        np.isin(days + 1, working) | np.isin(days, holidays) | np.isin(days, breaks),
+        np.isin(days - 2, working) | np.isin(days - 3, working),
+    ]
+    return np.select(matches, list(DayKind)[:-1], DayKind.ORDINARY)

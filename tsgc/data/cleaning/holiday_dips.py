@@ -1,0 +1,157 @@
+"""How far holidays lower a series' reports: in its past, which they must not bend, and in its forecast."""
+
+import datetime
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsgc.data.cleaning.days_off import DayKind, kinds_of, named_days
+from tsgc.data.cleaning.draft import Draft
+from tsgc.data.cleaning.repairs import lagged, runs
+from tsgc.periods import Frequency
+from tsgc.wording import numbers
+
+_USUAL_DIPS = np.array([0.3, 0.25, 0.1, 0.0])
+"""The fall in the log count on each DayKind, until a series has shown its own."""
+_DIP_SPREADS = np.array([0.35, 0.3, 0.15, 0.1])
+"""The standard deviations of those falls from one series to another."""
+_CHANCE = 0.2
+"""The standard deviation of a day's fall from one holiday to another."""
+_INTERPOLATION_ERROR = 0.2
+"""That of a log count about the line between the ordinary weeks on either side."""
+_YEARS = 4
+_GROWTH_KEPT = 0.7
+"""The share of the growth before a holiday that is expected to go on through it."""
+_RECENT_DAYS, _COMING_DAYS = 14, 7
+_NOTICEABLE = 0.1
+"""A holiday that took this share of the last week's reports is worth a warning."""
+
+
+@dataclass(frozen=True, eq=False)
+class HolidayEffects:
+    """The falls in a series' log count on each DayKind, as a normal distribution."""
+
+    country: str | None
+    frequency: Frequency
+    dips: np.ndarray
+    covariance: np.ndarray
+
+    def factors(self, after: np.datetime64, periods: int, draws: int, rng: np.random.Generator) -> np.ndarray:
+        """Draw what holidays multiply the reports by in the periods after a date: a column for each draw.
+
+        Without a country it is not known that any day is a holiday, so the factors only widen a forecast.
+        """
+        exposure = _exposure(after, periods, self.frequency, self.country)
+        if not exposure.any():
+            return np.ones((periods, draws))
+        half = (draws + 1) // 2  # Each draw is mirrored by another, which keeps the median steady.
+        errors = exposure @ np.linalg.cholesky(self.covariance) @ rng.standard_normal((len(self.dips), half))
+        errors += _chance(exposure, self.frequency)[:, None] * rng.standard_normal((periods, half))
+        expected = exposure @ self.dips.clip(min=0) * (self.country is not None)
+        return np.exp(np.hstack([errors, -errors])[:, :draws] - expected[:, None])
+
+
+def allow_for_holidays(draft: Draft) -> None:
+    """Doubt the counts that fall short on holidays, by no more than a holiday could explain.
+
+    A count that keeps up is believed, and so is a fall that outlasts the holidays, so real turns are seen.
+    """
+    country, frequency = draft.series.country, draft.frequency
+    if country:
+        named_days(country, draft.dates[-1].year)  # An unknown country is an error for any series.
+    if frequency.months or draft.series.measure not in ("count", "rate"):
+        return
+    first = max(len(draft) - round(_YEARS * 365 / frequency.days), 0)
+    counts = np.where(draft.awaited[: len(draft)], np.nan, draft.usable())[first:] / draft.grain
+    exposure = _exposure(draft.days[first] - int(frequency.days), len(counts), frequency, country)
+    marked, logs = exposure.any(axis=1), np.log(counts + 0.5)
+    expected, enclosed = _without_holidays(
+        logs, marked | (draft.doubt[first : len(draft)] > 1), frequency.block
+    )
+    shortfall, noise = np.where(marked, expected - logs, np.nan), np.exp(-expected)
+    seen = enclosed & ~np.isnan(shortfall)
+    draft.holidays = effects = _learn(draft, exposure[seen], shortfall[seen], noise[seen])
+
+    dip = (exposure @ effects.dips).clip(min=0)
+    spread = np.hypot(
+        np.sqrt(((exposure @ effects.covariance) * exposure).sum(axis=1)), _chance(exposure, frequency)
+    )
+    blamed = np.nan_to_num(shortfall).clip(0, dip + 2 * spread)
+    if country:
+        draft.share[first : len(draft)] = np.exp(-np.minimum(blamed, dip))
+    if draft.daily:
+        blamed += _made_up(np.nan_to_num(np.exp(expected)), np.nan_to_num(shortfall), marked)
+    draft.doubt[first : len(draft)] += (blamed**2 - np.nan_to_num(noise)).clip(min=0)
+    if marked[-frequency.block :].any():
+        draft.unsettle(first + runs(marked)[-1][0])
+    _note(draft, float(blamed[-frequency.block :].mean()))
+
+
+def _exposure(after: np.datetime64, periods: int, frequency: Frequency, country: str | None) -> np.ndarray:
+    """Return, for the periods after a date, the share of each one's days that are of each holiday kind."""
+    days = int(frequency.days)
+    kinds = kinds_of(after + 1, periods * days, country).reshape(periods, days)
+    return (kinds[:, :, None] == np.arange(DayKind.ORDINARY)).mean(axis=1)
+
+
+def _chance(exposure: np.ndarray, frequency: Frequency) -> np.ndarray:
+    return _CHANCE * np.sqrt(exposure.sum(axis=1) / frequency.days)
+
+
+def _without_holidays(logs: np.ndarray, skipped: np.ndarray, week: int) -> tuple[np.ndarray, np.ndarray]:
+    """Return the log counts that the same weekday of ordinary weeks suggests, and where one such follows."""
+    ordinary = np.where(skipped, np.nan, logs)
+    growth = ordinary - lagged(ordinary, week)
+    latest = growth[~np.isnan(growth)][-max(week, 2) :]
+    rate = _GROWTH_KEPT * np.median(latest) if latest.size else 0.0
+    expected, enclosed = np.full(len(logs), np.nan), np.zeros(len(logs), bool)
+    for weekday in range(week):
+        same = ordinary[weekday::week]
+        weeks, known = np.arange(len(same)), np.flatnonzero(~np.isnan(same))
+        if known.size:
+            line = np.interp(weeks, known, same[known], left=np.nan)
+            expected[weekday::week] = line + rate * (weeks - known[-1]).clip(0, 3)
+            enclosed[weekday::week] = weeks < known[-1]
+    return expected, enclosed
+
+
+def _learn(draft: Draft, exposure: np.ndarray, shortfall: np.ndarray, noise: np.ndarray) -> HolidayEffects:
+    """Update the usual dips by those of the series' own earlier holidays."""
+    weights = 1 / (noise + _INTERPOLATION_ERROR**2 + _chance(exposure, draft.frequency) ** 2)
+    covariance = np.linalg.inv(np.diag(_DIP_SPREADS**-2) + (exposure.T * weights) @ exposure)
+    dips = covariance @ (_USUAL_DIPS / _DIP_SPREADS**2 + exposure.T @ (weights * shortfall.clip(-1.5, 1.5)))
+    return HolidayEffects(draft.series.country, draft.frequency, dips, covariance)
+
+
+def _made_up(expected: np.ndarray, shortfall: np.ndarray, marked: np.ndarray) -> np.ndarray:
+    """Return the part of each day's excess, in logs, that the shortfall of the days just before explains."""
+    excess, missing = np.zeros(len(expected)), expected * -np.expm1(-shortfall)
+    for start, stop in runs(marked):
+        owed = (missing[start:stop].cumsum() - missing[start:stop]).clip(min=0)
+        paid = np.minimum(owed, -missing[start:stop]).clip(min=0)
+        excess[start:stop] = np.log1p(paid / expected[start:stop].clip(min=0.5))
+    return excess
+
+
+def _note(draft: Draft, last_weeks_dip: float) -> None:
+    """Name the holidays of the last two weeks and of the next."""
+    country, last = draft.series.country, draft.dates[len(draft) - 1].date()
+    near = [last + datetime.timedelta(days) for days in range(1 - _RECENT_DAYS, _COMING_DAYS + 1)]
+    names, in_break = {}, False
+    for date in near:
+        holidays, breaks = named_days(country, date.year)
+        in_break |= date in breaks
+        if name := breaks.get(date) or holidays.get(date):
+            names[date] = name
+    if not names:
+        return
+    which, dates = numbers.listed(dict.fromkeys(names.values())), list(names)
+    text = f"Reports often dip around {which} ({numbers.days(dates[0], dates[-1])}), even when cases do not. "
+    if country:
+        text += "The trend and the forecast allow for that, and are less certain than usual."
+    else:
+        text += (
+            f"Low {draft.noun}s on those days get less weight, and the forecast is wider. "
+            "With a country in the spec, its own holidays are allowed for."
+        )
+    draft.note("holiday", len(draft) - 1, None, text, warning=in_break or last_weeks_dip > _NOTICEABLE)

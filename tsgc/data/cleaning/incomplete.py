@@ -1,0 +1,117 @@
+"""Last counts that fall away, as they do when reports of the latest cases are still to come."""
+
+import numpy as np
+
+from tsgc.data.cleaning.draft import Draft
+from tsgc.data.cleaning.repairs import lagged, level_before, runs
+
+REMEDY = (
+    "If cases are reported late, say how late with series.report_date, series.version or a delay under "
+    "nowcast, or leave the last days out with cleaning.provisional."
+)
+_PERIODS, _LEAST_PERIODS = 42, 15
+"""The last periods, in which the fall must stand out, and the least that must have a count."""
+_BEND = 0.3
+"""The standard deviation of a real change in weekly growth over a week; for longer periods, over one."""
+_LEAST_NOISE = 0.05
+_EVIDENCE = 3.0
+"""The standard errors by which the last counts must fall short."""
+_MOST_REPORTED = 0.5
+"""The last count must seem to be less than this share of its final value."""
+_DELAYS = (1.0, 2.0)
+"""The ages, in days, at which the shortfall of a gradual fall has halved."""
+_SUDDEN_DAYS = 3
+"""A sudden drop that has lasted longer than this is taken as real."""
+_SUDDEN_MARGIN = 10.0
+"""A gradual fall is the usual kind, so a sudden one must explain this much more, as a chi-square."""
+_CAUTION = 2.0
+"""Counts all fall short together, so each is doubted by this many times its own shortfall."""
+_LEAST_SHORTFALL = 0.05
+_ABRUPT_STOP = 10
+
+
+def doubt_falling_end(draft: Draft) -> None:
+    """Warn of last counts that seem incomplete, and give them too little weight to carry a decline.
+
+    Late reports lower the newest count most and older ones ever less, whereas a real decline sets in
+    gradually and then holds. So the shapes of late reporting are tested against a trend that may bend.
+    """
+    if draft.series.measure not in ("count", "rate") or (shortfall := _shortfall(draft)) is None:
+        return
+    length = len(draft)
+    start = length - len(shortfall)
+    if draft.awaited[start:length].all():
+        return  # The series will end before them.
+    # They are low for a reason that has been found, and no catch-up is owed.
+    draft.awaited[: np.flatnonzero(draft.counts > 0)[-1] + 1] = False
+    draft.doubt[start:length] += (_CAUTION * shortfall) ** 2
+    draft.unsettle(start)
+    if len(shortfall) == 1:
+        text = (
+            f"The last {draft.noun}, {draft.amount(draft.counts[-1])} for {draft.day(start)}, is "
+            "unusually low and may be incomplete, so it gets little weight."
+        )
+    else:
+        text = (
+            f"The last {draft.noun}s fall away as incomplete ones do, so those from {draft.day(start)} on "
+            "get less weight, and are not taken as a decline."
+        )
+    draft.note("incomplete", length - 1, draft.counts[-1], f"{text} {REMEDY}", warning=True)
+
+
+def _shortfall(draft: Draft) -> np.ndarray | None:
+    """Return by how much, in logs, the last counts seem to fall short, or None if they do not."""
+    counts, week = draft.usable() / draft.grain, draft.frequency.block
+    counts[(draft.spans() > 1) | (draft.awaited[: len(draft)] & (counts == 0))] = np.nan
+    counts, doubt = counts[-_PERIODS:], draft.doubt[: len(draft)][-_PERIODS:]
+    known, ages = ~np.isnan(counts), np.arange(len(counts))[::-1]
+    if known.sum() < _LEAST_PERIODS or not known[-min(week, _SUDDEN_DAYS) :].any():
+        return None
+    sudden = [1.0 * (ages < periods) for periods in range(1, week + 1)]
+    # A series that comes in batches is dated by report, so its earlier counts will not grow.
+    by_event = draft.daily and sum(report >= len(draft) - 3 * week for report in draft.batches) < 2
+    shapes = np.array(sudden + [1 / (1 + ages / delay) for delay in _DELAYS if by_event])
+
+    # Generalised least squares of the log counts on each shape in turn.
+    covariance = (_ordinary_covariance(counts, draft) + np.diag(doubt))[np.ix_(known, known)]
+    weighted = np.linalg.solve(covariance, shapes[:, known].T).T
+    precision = (weighted * shapes[:, known]).sum(axis=1).clip(min=1e-9)
+    logs = np.log(counts[known] + 0.5)
+    depths = weighted @ (logs.mean() - logs) / precision
+    explained = depths.clip(min=0) ** 2 * precision
+    best = int((explained - _SUDDEN_MARGIN * (np.arange(len(shapes)) < week)).argmax())
+    if (
+        explained[best] < _EVIDENCE**2
+        or depths[best] < -np.log(_MOST_REPORTED)
+        or _SUDDEN_DAYS <= best < week
+    ):
+        return None
+    shortfall = depths[best] * shapes[best]
+    return shortfall[shortfall > _LEAST_SHORTFALL]
+
+
+def _ordinary_covariance(counts: np.ndarray, draft: Draft) -> np.ndarray:
+    """Return the covariance of complete log counts: any weekly pattern, a trend that bends, and noise."""
+    week, cycle = draft.frequency.block, draft.frequency.seasonal_period or 1
+    logs, times = np.log(counts + 0.5), np.arange(len(counts))
+    # Each of these changes of growth holds four noisy logs.
+    changes = np.abs(np.diff(logs - lagged(logs, cycle)))[: -min(week, _SUDDEN_DAYS)]
+    changes = changes[~np.isnan(changes)]
+    noise = max(np.quantile(changes, 0.68) / 2, _LEAST_NOISE) if changes.size else 1.0
+    # The count of a week before stands in for a lower one, so that a deep fall is not excused as chance.
+    poisson = 1 / (np.nan_to_num(np.fmax(counts, lagged(counts, cycle))) + 0.5)
+    bends = (times[:, None] - times).clip(min=0) * max(_BEND, 0 if draft.daily else 2 * noise) / week**1.5
+    free = np.equal.outer(times % cycle, times % cycle) + np.outer(times, times) / week**2
+    return 100 * free + bends @ bends.T + np.diag(np.maximum(noise**2, poisson))
+
+
+def warn_of_stop(draft: Draft) -> None:
+    """Warn of zeros that end a series abruptly, and have lasted too long to be a late report."""
+    counts = draft.usable()
+    if len(counts) <= 14 or counts[-1] != 0:
+        return
+    start = runs(counts == 0)[-1][0]
+    if (level := level_before(counts, start)) >= _ABRUPT_STOP * draft.grain:
+        text = f"{draft.noun.title()}s drop from {draft.level(level)} to zero from {draft.day(start)} on"
+        remedy = "the zeros were taken as true, but reporting may have stopped"
+        draft.note("stopped", len(counts) - 1, 0, f"{text}; {remedy}.", warning=True)
