@@ -1,15 +1,19 @@
 """Draws of the final counts, from what each origin expected and how wrong the past ones were."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from tsgc.models.nowcast.ladder import Ladder
 from tsgc.models.nowcast.levels import expected_finals
-from tsgc.models.nowcast.spread import Outstanding, draw_changes, learn_errors
+from tsgc.models.nowcast.spread import Outstanding, draw_changes, learn_errors, learn_strain
 from tsgc.models.nowcast.triangle import Triangle
 
 DAYS_BEFORE, PERIODS_BEFORE = 28, 12
 """How many finished dates inform the prediction of the unfinished ones."""
 LEAST_DISPERSION = 0.01
+GROWTH_WEEKS = (1, 3)
+"""Growth is measured between these weeks back, as the last week is the least sure."""
 
 
 def draw_finals(triangle: Triangle, ladder: Ladder, draws: int, rng: np.random.Generator) -> np.ndarray:
@@ -18,8 +22,14 @@ def draw_finals(triangle: Triangle, ladder: Ladder, draws: int, rng: np.random.G
     periods = np.append(triangle.reports[ladder.origins[:-1]], triangle.now)
     unseen = triangle.now - triangle.reports[-1]
     expected = _expect(triangle, ladder, periods)
+    errors, resolved = _outcomes(triangle, expected, periods)
+    waited, week = triangle.now - periods[:-1], triangle.frequency.block
+    factors = np.exp(learn_strain(expected, errors, resolved, waited, week))[:, None]
+    errors -= (factors[:-1] - 1) * resolved * expected.additions[:-1] / expected.moving[:-1].clip(1e-9)
+    expected = replace(expected, additions=expected.additions * factors)
     present = expected[-1]
-    error = _past_error(triangle, expected, periods)[(np.arange(triangle.final_age) - unseen).clip(0)]
+    error = learn_errors(expected[:-1], errors, resolved * factors[:-1], waited, week)
+    error = error[(np.arange(triangle.final_age) - unseen).clip(0)]
     error = np.hypot(error, ladder.unseen_error * present.final / present.moving.clip(1e-9))
     finals = present.counts[:, None] + draw_changes(present, error, triangle.whole, draws, rng)
     return finals[: len(triangle.dates)][::-1]
@@ -45,11 +55,13 @@ def _expect(triangle: Triangle, ladder: Ladder, periods: np.ndarray) -> Outstand
     removed = np.maximum(removals * levels.final, np.where(share > 1, counts - levels.final, 0))
     added = np.maximum(levels.final - counts + removed, 0)
     parts = (counts, added, removed, levels.variance, moving * exists)
-    return Outstanding(*(by_age[:, :final_age] for by_age in parts))
+    recent, earlier = (levels.final[:, at * week : (at + 1) * week].sum(axis=1) + 10 for at in GROWTH_WEEKS)
+    growth = np.log(recent / earlier) / np.ptp(GROWTH_WEEKS) * exists[:, (GROWTH_WEEKS[1] + 1) * week - 1]
+    return Outstanding(*(by_age[:, :final_age] for by_age in parts), growth)
 
 
-def _past_error(triangle: Triangle, expected: Outstanding, periods: np.ndarray) -> np.ndarray:
-    """Set each past origin's expected finals against today's, and learn the relative error by age."""
+def _outcomes(triangle: Triangle, expected: Outstanding, periods: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return today's expected finals less each past origin's, and how much of its changes are in by now."""
     final_age, past, present = triangle.final_age, expected[:-1], expected[-1]
     waited = triangle.now - periods[:-1]
     age_now = np.arange(final_age) + waited[:, None]
@@ -57,4 +69,4 @@ def _past_error(triangle: Triangle, expected: Outstanding, periods: np.ndarray) 
     errors = today[age_now.clip(max=len(today) - 1)] - past.final
     still_open = np.append(present.open_share, 0)[age_now.clip(max=final_age)]
     resolved = past.moving * (1 - still_open / past.open_share.clip(1e-9)).clip(0)
-    return learn_errors(past, errors, resolved, waited, triangle.frequency.block)
+    return errors, resolved

@@ -16,13 +16,17 @@ from tsgc.models.nowcast.prior import DelayPrior, fitted_prior
 from tsgc.models.nowcast.triangle import Triangle
 from tsgc.periods import DAILY
 
-DAILY_ORIGINS, ORIGINS = 70, 30
+DAILY_ORIGINS, ORIGINS = 120, 40
 """How many earlier nowcasts size the errors."""
-HALF_LIFE_DAYS, HALF_LIFE_REPORTS = 14, 8
-"""A report's weight halves over the longer of these."""
-WEEKDAY_CHANGES = 20
+SHORT_MEMORY, LONG_MEMORY_DAYS, LONG_MEMORY = 3, 70, 12
+"""Half-lives of a report's weight, in reports unless in days. Reporting drifts, but tends to come back, so
+a short memory and a long one together do better than any one between."""
+SHORT_SHARE, SHORT_CHANGES = 0.5, 20
+"""The weight of the short memory, which is halved if it holds only this many changes."""
+SMALL = 10
+WEEKDAY_CHANGES = 10
 """A weekday's own ladder counts as much as the common one once it has seen this many changes at an age."""
-UNUSUAL = 3
+UNUSUAL = 1.6
 """A report that revises more than this many times the usual share is weighted down in proportion."""
 LEAST_SHARE = 1e-6
 
@@ -86,9 +90,20 @@ class _Sums:
 
 def _weights(triangle: Triangle, origins: np.ndarray) -> np.ndarray:
     """Return the weight of each step from a report to the next, at each origin."""
+    before, after = triangle.steps
+    gap = np.median(triangle.gaps)
     waited = triangle.reports[origins, None] - triangle.reports[1:]
-    half_life = max(HALF_LIFE_DAYS / triangle.frequency.days, HALF_LIFE_REPORTS * np.median(triangle.gaps))
-    return np.where(waited >= 0, 0.5 ** (waited.clip(0) / half_life), 0) * _ordinariness(triangle)
+    # Reports count alike whatever their size, or a past wave would outweigh the present.
+    sizes, changes = after.mean(axis=1) + 1, np.abs(after - before).sum(axis=1)
+    known = (waited >= 0) * _ordinariness(triangle) / (sizes + SMALL)
+    half_lives = (SHORT_MEMORY * gap, max(LONG_MEMORY * gap, LONG_MEMORY_DAYS / triangle.frequency.days))
+    short, long = (0.5 ** (waited.clip(0) / half_life) for half_life in half_lives)
+    recent_changes = (short * (waited >= 0)) @ changes
+    share = (SHORT_SHARE * recent_changes / (recent_changes + SHORT_CHANGES))[:, None]
+    short, long, cases = short * known, long * known, (long * (waited >= 0)) @ sizes
+    mixed = share * short / (short @ sizes)[:, None] + (1 - share) * long / (long @ sizes)[:, None]
+    # Scaled to the cases that they rest on, which is what a prior's weight is set against.
+    return mixed * np.minimum(cases, 1 / (mixed**2 @ sizes))[:, None]
 
 
 def _ordinariness(triangle: Triangle) -> np.ndarray:
@@ -101,7 +116,11 @@ def _ordinariness(triangle: Triangle) -> np.ndarray:
     exposed = exposed * triangle.gaps
     if not exposed.any():
         return np.ones(len(changed))
-    usual = np.quantile(changed[exposed > 0] / exposed[exposed > 0], 0.75, method="lower")
+    rates, weekdays = changed / exposed.clip(1), triangle.reports[1:] % triangle.frequency.block
+    usual = np.full(len(rates), np.quantile(rates[exposed > 0], 0.75, method="lower"))
+    for weekday in np.flatnonzero(np.bincount(weekdays) > 2):  # One weekday may bring all the late reports.
+        same = weekdays == weekday
+        usual[same] = usual[same].clip(np.median(rates[same]))
     allowed = UNUSUAL * (usual * exposed + 3)
     return (allowed / np.maximum(changed, allowed)) ** 2
 

@@ -8,13 +8,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-DAMPING = 0.7
+DAMPING = 1.0
 """The share of the last week's growth that a prediction carries on."""
 LARGEST_GROWTH = 1.0
 """In logs, from one week (or longer period) to the next."""
 PREDICTION_ERROR, PREDICTION_DATES = 0.2, 3
 """The relative error assumed for a prediction, and how many past dates that assumption is worth."""
-SHARE_ERROR = 0.2
+SHARE_ERROR = 0.1
 """The error of a date's reported share, on the logit scale."""
 WELL_KNOWN = 0.5
 """Dates with this share reported teach the weekdays' pattern and the size of a prediction's error."""

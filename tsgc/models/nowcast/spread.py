@@ -11,13 +11,17 @@ import numpy as np
 USUAL_ERROR, USUAL_ERROR_SPREAD = 0.3, 0.6
 """The relative error that is assumed without a record, and the standard deviation of its logarithm."""
 ERRORS = np.geomspace(0.02, 2.5, 18)
-TAIL_FREEDOM = 6
-HALF_LIFE_REPORTS = 30
-CORRELATION_RANGE = 4.0
+TAIL_FREEDOM = 7
+HALF_LIFE_WEEKS = 15
+"""Of a past error's weight, in weeks or longer periods."""
+CORRELATION_RANGE = 3.0
 """The errors of two ages have a correlation of 1/e when the logarithms of the ages differ by this much."""
 LARGEST_ERROR = 3.0
 """No draw's changes stray further from those expected, in logs."""
 LARGEST_POISSON = 1e12
+STRAIN_SPREAD, STRAIN_NOISE, STRAIN_GROWTH = 0.5, 0.2, 0.4
+"""Of the effect of growth on late reports: its prior spread about 0, the noise of one week's evidence, and
+the growth beyond which it rises no more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,6 +36,8 @@ class Outstanding:
     """Of the final count, for reasons that belong to that date alone."""
     open_share: np.ndarray
     """The additions and removals that the ladder alone expects, as a share of the final count."""
+    growth: np.ndarray
+    """The recent growth of the counts a week (or longer period), in logs. It has no axis for age."""
 
     def __getitem__(self, origins: int | slice) -> "Outstanding":
         return Outstanding(*(by_origin[origins] for by_origin in vars(self).values()))
@@ -43,6 +49,27 @@ class Outstanding:
     @property
     def moving(self) -> np.ndarray:
         return self.additions + self.removals
+
+
+def learn_strain(
+    expected: Outstanding, errors: np.ndarray, resolved: np.ndarray, waited: np.ndarray, week: int
+) -> np.ndarray:
+    """Return the log of a factor on each origin's additions, for reporting that slows as counts rise.
+
+    Past relative errors are regressed on the growth at their origins. Without such a record, it is zero.
+    """
+    growth = expected.growth.clip(-STRAIN_GROWTH, STRAIN_GROWTH)
+    came, past = resolved.sum(axis=1) + 1e-9, expected[:-1]
+    done = came / (past.moving.sum(axis=1) + 1e-9)
+    noise = STRAIN_NOISE**2 + past.variance.sum(axis=1) * done / came**2
+    weights = done**2 * _weeks_apart(waited, week) / noise * growth[:-1]
+    missed = (errors.sum(axis=1) / came).clip(-1, 1)
+    return growth * (weights @ missed) / (weights @ growth[:-1] + STRAIN_SPREAD**-2)
+
+
+def _weeks_apart(waited: np.ndarray, week: int) -> np.ndarray:
+    """Return how much of a week lies between each past origin and the next, up to a whole one."""
+    return np.minimum(-np.diff(waited, append=0) / week, 1)
 
 
 def learn_errors(
@@ -67,9 +94,8 @@ def learn_errors(
     squares = (errors @ in_week)[..., None] ** 2 / variance
     likelihood = -(np.log(variance) + (TAIL_FREEDOM + 1) * np.log1p(squares / TAIL_FREEDOM)) / 2
     # Daily origins see much the same errors, so a week of them counts as a few.
-    apart = np.minimum(np.abs(np.gradient(waited)) if len(waited) > 1 else np.full(len(waited), week), week)
-    recency = 0.5 ** (np.arange(len(waited))[::-1] / HALF_LIFE_REPORTS)
-    weights = done**2 * (recency * np.sqrt(apart / week))[:, None]
+    recency = 0.5 ** (_weeks_apart(waited, week)[::-1].cumsum()[::-1] / HALF_LIFE_WEEKS)
+    weights = done**2 * (recency * np.sqrt(_weeks_apart(waited, week)))[:, None]
     posterior = np.einsum("oa,oae->ae", weights, likelihood)
     posterior -= (np.log(ERRORS / USUAL_ERROR) / USUAL_ERROR_SPREAD) ** 2 / 2
     posterior = np.exp(posterior - posterior.max(axis=1, keepdims=True))
