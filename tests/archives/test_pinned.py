@@ -1,8 +1,8 @@
-import platform
 import re
 import shlex
 import sys
 import zipfile
+from dataclasses import replace
 
 import pytest
 
@@ -75,13 +75,15 @@ def test_an_archive_with_its_packages_needs_no_index(project, tmp_path, index):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("system", [platform.system(), "Plan 9"])
-def test_a_package_that_cannot_be_had_is_named(tmp_path, monkeypatch, index, system):
+def test_a_package_that_cannot_be_had_is_named(tmp_path, monkeypatch, index):
     for name, value in index.items():
         monkeypatch.setenv(name, value)
-    run = rewrite_manifest(write_run(tmp_path), packages={"numpy": "2.2.999"}, platform={"system": system})
-    with pytest.raises(RunError, match=r"package numpy==2\.2\.999 cannot be had.*--with-packages"):
-        pinned(run)
+    here = read_manifest(rewrite_manifest(write_run(tmp_path), packages={"babel": "2.999"}))
+    elsewhere = read_manifest(rewrite_manifest(tmp_path, platform={"system": "Plan 9"}))
+    with pinned_environment(here, None, print) as environment:
+        for manifest in (here, elsewhere):
+            with pytest.raises(RunError, match=r"package babel==2\.999 cannot be had.*--with-packages"):
+                replace(environment, manifest=manifest).install(tmp_path / wheel_path(), None)
 
 
 def test_a_python_that_cannot_be_had_is_named(tmp_path, monkeypatch):
