@@ -63,7 +63,7 @@ _LATEX_ACCENTS = dict(
 
 def markdown_text(text: object) -> str:
     """Return text for a paragraph, heading, table cell or figure caption."""
-    guarded = _one_line(text).replace("{", "{" + GUARD).replace("}", GUARD + "}")
+    guarded = one_line(text).replace("{", "{" + GUARD).replace("}", GUARD + "}")
     return _MARKDOWN_SPECIAL.sub(r"\\\g<0>", guarded)
 
 
@@ -79,7 +79,7 @@ def yaml_text(text: object) -> str:
 
 def latex_text(text: object) -> str:
     """Return text that pdflatex sets with no package. A character that it lacks becomes `[U+4E2D]`."""
-    composed = unicodedata.normalize("NFC", _one_line(text))
+    composed = unicodedata.normalize("NFC", one_line(text))
     escaped = "".join(latex_character(character) for character in composed)
     return _LATEX_LIGATURE.sub(r"\1{}", escaped)
 
@@ -127,5 +127,6 @@ def booktabs(
     return "\n".join(lines) + "\n"
 
 
-def _one_line(text: object) -> str:
+def one_line(text: object) -> str:
+    """Return text without line breaks, and with a visible mark for each control character."""
     return _UNPRINTABLE.sub("\ufffd", _SPACES.sub(" ", str(text))).strip(" ")

@@ -138,6 +138,7 @@ def text_of(path):
             tagged = archive.read("word/document.xml").decode().replace("</w:p>", " ")
     else:
         tagged = path.read_text(encoding="utf-8").partition("<body")[2]
+        tagged = re.sub(r"<script>.*?</script>", "", tagged, flags=re.DOTALL)
     return " ".join(html.unescape(re.sub(r"<[^>]*>", "", tagged)).split())
 
 

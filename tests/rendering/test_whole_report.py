@@ -15,12 +15,6 @@ pytestmark = pytest.mark.slow
 
 TEXT = " ".join(AWKWARD)
 REGION = '<script> {{< env HOME >}} {{ 7*7 }} #read("x") \\input{x} $ % _ @fig-x'
-CHROMIUM_OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-]
 
 
 @pytest.fixture(scope="module")
@@ -94,33 +88,19 @@ def test_users_text_stays_text_in_latex(report, program, tmp_path):
     assert squeezed(REGION) in squeezed(text_of(copy / "table.pdf"))
 
 
-@pytest.fixture(scope="module")
-def browser(program):
-    from playwright.sync_api import sync_playwright
-
-    path = program("chromium")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=CHROMIUM_OFFLINE)
-
-
 @pytest.mark.parametrize("width", [360, 1400])
 @pytest.mark.parametrize("which", ["report", "overview"])
-def test_a_browser_shows_the_page_moved_alone_to_another_folder(browser, request, tmp_path, which, width):
+def test_a_browser_shows_the_page_moved_alone_to_another_folder(
+    visit, serious_faults, request, tmp_path, which, width
+):
     (original,) = request.getfixturevalue(which).glob("*.html")
-    address = Path(shutil.copy(original, tmp_path)).as_uri()
-    page = browser.new_page(viewport={"width": width, "height": 800})
-    trouble, requests = [], []
-    page.on("console", lambda message: trouble.append(message.text))
-    page.on("pageerror", trouble.append)
-    page.on("dialog", lambda dialog: trouble.append(dialog.dismiss()))
-    page.on("request", lambda sent: requests.append(sent.url))
-    page.goto(address)
+    page = visit(Path(shutil.copy(original, tmp_path)), width)
 
     images = page.evaluate("[...document.images].map(image => [image.naturalWidth, image.alt])")
-    assert len(images) == 1 + len(list(original.parent.glob("figures/*.svg")))  # and the logo
+    assert len(images) == 1 + len(list(original.parent.glob("figures/**/*.svg")))  # and the logo
     assert all(natural_width > 0 and alt for natural_width, alt in images)
-    assert trouble == []
-    assert [url for url in requests if not url.startswith("data:")] == [address]
+    assert page.locator(".chart-data").count() == page.locator("figure").count()
+    assert serious_faults(page) == []
     assert page.title() == f"Title {TEXT}"
     assert page.evaluate("document.documentElement.scrollWidth") <= width
     assert page.evaluate(
@@ -128,4 +108,3 @@ def test_a_browser_shows_the_page_moved_alone_to_another_folder(browser, request
     )
     title, verdict = (page.locator(name).bounding_box() for name in ["#title-block-header", ".verdict"])
     assert verdict["y"] - (title["y"] + title["height"]) < 70  # the contents take a line at most
-    page.close()

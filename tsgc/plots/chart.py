@@ -8,6 +8,8 @@ from typing import TYPE_CHECKING, Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from tsgc.plots.metadata import with_readout
+from tsgc.plots.readout import readout_of
 from tsgc.plots.style import branded_font, recoloured, themed
 
 if TYPE_CHECKING:
@@ -39,15 +41,19 @@ def _close(figure: Figure, **_: Any) -> None:
 
 
 def svg(figure: Figure, brand: "Brand | None" = None) -> tuple[bytes, bool]:
-    """Return a figure as SVG, the same bytes each time, and whether its font had every character."""
+    """Return a figure as SVG, the same bytes each time, and whether its font had every character.
+
+    The file also holds the numbers that the figure shows, for the HTML report.
+    """
     if isinstance(figure, Chart) and figure.saved and not figure.stale and not brand:
         return figure.saved
     buffer = io.BytesIO()
     with themed(), branded_font(figure, brand), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         figure.savefig(buffer, format="svg", metadata={"Date": None, "Creator": None})
+        content = with_readout(buffer.getvalue(), readout_of(figure))
     complete = not any("missing from font" in str(warning.message) for warning in caught)
-    saved = recoloured(buffer.getvalue(), brand), complete
+    saved = recoloured(content, brand), complete
     if isinstance(figure, Chart) and not brand:
         figure.saved, figure.stale = saved, False
     return saved

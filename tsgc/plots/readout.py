@@ -1,23 +1,110 @@
-"""The numbers behind a figure, read from what was drawn. The HTML shows them on hover, and as CSV."""
+"""The numbers behind a figure, in words for the HTML to show on hover, and as CSV."""
 
-from collections.abc import Sequence
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any
 
+import matplotlib.dates as mdates
+import numpy as np
 import pandas as pd
-from matplotlib.artist import Artist
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, PercentFormatter
 
-_TOLD = "tsgc_readout"
+from tsgc.data import csv_text
+from tsgc.plots.marks import Mark, marks_of
+from tsgc.plots.metadata import Readout
+from tsgc.wording import numbers
+
+_COLUMNS = ["x", "axis", "series", "value", "lower", "upper"]
+_DIGITS = 8
+_SAME_X = 6  # Decimals. For dates, that is a tenth of a second.
 
 
-def readout(
-    drawn: Artist | Sequence[Artist], values: pd.Series | pd.DataFrame | None, name: str | None = None
-) -> None:
-    """Say what a mark stands for, where it was moved or cut to fit. Other marks are read as drawn.
+def readout_of(figure: Figure) -> Readout | None:
+    """Return the readout of a figure that has been drawn, if it shows any series."""
+    stacks: list[dict[Axes, list[Mark]]] = []
+    for ax in figure.axes:
+        if ax.name == "rectilinear" and ax.get_visible() and (marks := marks_of(ax)):
+            stack = next((stack for stack in stacks if _are_stacked(ax, next(iter(stack)))), None)
+            if stack is None:
+                stacks.append(stack := {})
+            stack[ax] = marks
+    if not stacks:
+        return None
+    panels, rows = zip(*(_read(stack, figure) for stack in stacks), strict=True)
+    table = pd.DataFrame([row for part in rows for row in part], columns=_COLUMNS)
+    if all(isinstance(x, pd.Timestamp) for x in table["x"].unique()):
+        table = table.rename(columns={"x": "date"})
+    return {"panels": list(panels), "csv": csv_text(table, index=False, digits=_DIGITS)}
 
-    Args:
-        drawn: What `ax.plot`, `ax.fill_between` or the like returned.
-        values: The true values by date, or a table with the columns `lower` and `upper`.
-            None leaves the mark out.
-        name: Its name, if that is not its label in the legend.
-    """
-    for artist in [drawn] if isinstance(drawn, Artist) else drawn:
-        setattr(artist, _TOLD, (values, name))
+
+def _are_stacked(first: Axes, second: Axes) -> bool:
+    """Panels with the same x axis, one above the other, are read together."""
+    return first.get_xlim() == second.get_xlim() and np.allclose(first.bbox.intervalx, second.bbox.intervalx)
+
+
+def _read(stack: dict[Axes, list[Mark]], figure: Figure) -> tuple[dict[str, Any], list[tuple[Any, ...]]]:
+    """Return a stack of panels as the page's script wants it, and its rows of the CSV."""
+    last = list(stack)[-1]
+    stops = np.unique(np.concatenate([mark.x.round(_SAME_X) for marks in stack.values() for mark in marks]))
+    keys, words = _name_stops(last, stops)
+    series, rows = [], []
+    for ax, marks in stack.items():
+        axis, write = " ".join(ax.get_ylabel().split()), _writer(ax)
+        for mark in marks:
+            texts = defaultdict(list)
+            places = np.searchsorted(stops, mark.x.round(_SAME_X)).tolist()
+            for at, values in zip(places, mark.values.tolist(), strict=True):
+                texts[at].append(" to ".join(map(write, values)))
+                cells = (math.nan, *values) if mark.is_interval else (*values, math.nan, math.nan)
+                rows.append((keys[at], axis, mark.name, *cells))
+            series.append(
+                {
+                    "axis": axis,
+                    "name": mark.name,
+                    "colour": mark.colour,
+                    "first": min(texts),
+                    "text": ["; ".join(texts[at]) for at in range(min(texts), max(texts) + 1)],
+                }
+            )
+    corners = np.concatenate([ax.bbox.get_points() for ax in stack]) / figure.bbox.size
+    (left, bottom), (right, top) = corners.min(axis=0), corners.max(axis=0)
+    across = last.transData.transform([(x, last.get_ylim()[1]) for x in stops])[:, 0] / figure.bbox.width
+    box = np.round([left, 1 - top, right, 1 - bottom], 4).tolist()
+    return {"box": box, "x": across.round(4).tolist(), "at": words, "series": series}, rows
+
+
+def _name_stops(ax: Axes, stops: np.ndarray) -> tuple[list[Any], list[str]]:
+    """Return each place on the x axis for the CSV, and in words."""
+    if (dates := _dates(ax, stops)) is not None:
+        timed = (dates != dates.normalize()).any()
+        days = dates.strftime("%Y-%m-%d %H:%M")
+        return list(dates), [numbers.short_day(day) + (day[10:] if timed else "") for day in days]
+    labels = (" ".join(label.get_text().split()) for label in ax.get_xticklabels())
+    ticks = dict(zip(np.round(ax.get_xticks(), _SAME_X), labels, strict=False))
+    named = all(ticks.get(x) for x in stops)
+    words = [ticks[x] if named else f"{x:.{_DIGITS}g}" for x in stops]
+    title = " ".join(ax.get_xlabel().split())
+    return words if named else stops.tolist(), [f"{title}: {word}" if title else word for word in words]
+
+
+def _dates(ax: Axes, stops: np.ndarray) -> pd.DatetimeIndex | None:
+    converter = ax.xaxis.get_converter()
+    if type(converter).__name__ == "PeriodConverter":  # pandas' own plots count periods, and not days.
+        periods = pd.PeriodIndex.from_ordinals(stops.round().astype(int), freq=vars(ax)["freq"])
+        return periods.to_timestamp() if periods.freqstr[0] in "hms" else periods.end_time.normalize()
+    if "Date" not in type(converter).__name__:
+        return None
+    return pd.DatetimeIndex(pd.Timestamp(mdates.get_epoch()) + pd.to_timedelta(stops, "D")).round("s")
+
+
+def _writer(ax: Axes) -> Callable[[float], str]:
+    """Return how to write a panel's values: in per cent if its axis is, and else as plain numbers."""
+    formatter = ax.yaxis.get_major_formatter()
+    one = str(formatter(1, 0)) if isinstance(formatter, FuncFormatter | PercentFormatter) else ""
+    digits = one.removesuffix("%").strip()
+    if one.endswith("%") and digits.replace(".", "", 1).isdecimal() and float(digits):
+        return lambda value: f"{numbers.significant(value * float(digits))}%"
+    return numbers.significant

@@ -7,17 +7,22 @@ from itertools import groupby
 from typing import Any
 
 WIDTH, HEIGHT, MARGIN = 68, 22, 1.5
-COUNTS_COLOUR, FORECAST_COLOUR, AXIS_COLOUR = "#333333", "#0173b2", "#bbbbbb"
+COUNTS_COLOUR, FORECAST_COLOUR, AXIS_COLOUR = "#333333", "#0072b2", "#bbbbbb"
 BAND_HEADROOM = 2  # A wide band is cut at this multiple of the lines' peak, so that it cannot flatten them.
 
 _Point = tuple[int, float | None]
 
 
-def sparkline(recent: Mapping[str, Sequence[Any]], outlook: Mapping[str, Sequence[Any]] | None = None) -> str:
+def sparkline(
+    recent: Mapping[str, Sequence[Any]],
+    outlook: Mapping[str, Sequence[Any]] | None = None,
+    colour: str | None = None,
+) -> str:
     """Draw recent counts (`dates`, `counts`) and a forecast (`dates`, `median`, `lower`, `upper`).
 
     The scale starts at zero. Unknown counts leave a gap.
     """
+    colour = colour or FORECAST_COLOUR
     counts = _points(recent, "counts")
     median, lower, upper = (_points(outlook, key) if outlook else [] for key in ("median", "lower", "upper"))
     days = [day for day, _ in counts + median] or [0]
@@ -36,8 +41,8 @@ def sparkline(recent: Mapping[str, Sequence[Any]], outlook: Mapping[str, Sequenc
     shapes = [_line(place([(min(days), 0), (max(days), 0)]), AXIS_COLOUR, 0.5)]
     if median:
         band = place(upper + lower[::-1])
-        shapes.append(f'<polygon points="{band}" fill="{FORECAST_COLOUR}" fill-opacity="0.25"/>')
-        shapes.append(_line(place(median), FORECAST_COLOUR, 1))
+        shapes.append(f'<polygon points="{band}" fill="{colour}" fill-opacity="0.25"/>')
+        shapes.append(_line(place(median), colour, 1))
     for known, points in groupby(counts, key=lambda point: point[1] is not None):
         if known:
             stretch = list(points)

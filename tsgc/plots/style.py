@@ -88,7 +88,7 @@ def recoloured(svg: bytes, brand: "Brand | None") -> bytes:
         return svg
     colours = {BLUE.lower().encode(): brand.primary, INK.lower().encode(): brand.foreground}
     return re.sub(
-        rb"(?:(?<=fill: )|(?<=stroke: ))#[0-9a-f]{6}",
+        rb"(?:(?<=fill: )|(?<=stroke: )|(?<=\"colour\":\"))#[0-9a-f]{6}",
         lambda found: (colours.get(found[0]) or found[0].decode()).encode(),
         svg,
     )

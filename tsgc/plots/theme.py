@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 from tsgc.errors import InputError
 from tsgc.periods import Frequency, frequency_of
 from tsgc.plots.chart import Chart, show_once, svg
-from tsgc.plots.readout import readout
+from tsgc.plots.marks import readout
 from tsgc.plots.style import BLUE, GREEN, GREY, INK, LINES, ORANGE, PALE, PURPLE, VERMILION, themed
 from tsgc.wording import numbers
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from tsgc.errors import RunError
-from tsgc.rendering import fonts, pictures, word
+from tsgc.rendering import fonts, interactive, pictures, word
 from tsgc.rendering.job import RenderJob
 from tsgc.rendering.programs import find_pandoc, run
 
@@ -24,7 +24,8 @@ _PDF_STANDARDS: dict[str, list[Any]] = {
 def html(job: RenderJob) -> bytes:
     """Return one page that holds its own styles and figures."""
     options = ["--embed-resources", "--mathml", "--toc", "--toc-depth=3"]
-    return convert(job, job.text, "--to=html5", f"--template={job.theme / 'page.html'}", *options)
+    page = convert(job, job.text, "--to=html5", f"--template={job.theme / 'page.html'}", *options)
+    return interactive.finished(job, page)
 
 
 def pdf(job: RenderJob) -> bytes:

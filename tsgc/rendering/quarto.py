@@ -11,7 +11,7 @@ from pathlib import Path
 
 from tsgc.errors import RunError
 from tsgc.markup import GUARD
-from tsgc.rendering import fonts, pictures, word
+from tsgc.rendering import fonts, interactive, pictures, word
 from tsgc.rendering.job import RenderJob
 from tsgc.rendering.programs import first_line, run
 
@@ -19,7 +19,8 @@ _PDF_STANDARD = "    pdf-standard: a-2b\n"  # as the front matter has it
 
 
 def html(job: RenderJob) -> bytes:
-    return _render(job, job.text, "html", ".html", "--embed-resources").replace(GUARD.encode(), b"")
+    page = _render(job, job.text, "html", ".html", "--embed-resources")
+    return interactive.finished(job, page.replace(GUARD.encode(), b""))
 
 
 def pdf(job: RenderJob) -> bytes:

@@ -6,7 +6,7 @@ from pathlib import Path, PurePath
 from tsgc import resources
 from tsgc.analysis.inputs.reader import SpecReader
 from tsgc.errors import InputError
-from tsgc.files import Files, with_unix_line_ends
+from tsgc.files import Files, is_litter, with_unix_line_ends
 from tsgc.spec import Spec
 from tsgc.spec.brand import BRAND_FILE, LOGO_TYPES, parse_brand
 
@@ -43,7 +43,7 @@ def _templates(part: Path, folder: Path) -> Files:
     return {
         f"templates/{name.as_posix()}": path.read_bytes()
         for name, path in paths.items()
-        if name.name != "README.md" and not any(step.startswith(".") for step in name.parts)
+        if name.name != "README.md" and not any(step[0] == "." or is_litter(step) for step in name.parts)
     }
 
 

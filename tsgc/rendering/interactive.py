@@ -1,0 +1,56 @@
+"""The last step of the HTML, under either engine: each chart's numbers, and the scripts that a page needs."""
+
+import base64
+import html
+import json
+import re
+from pathlib import PurePosixPath
+from urllib.parse import quote
+
+from tsgc.plots.metadata import split_readout
+from tsgc.rendering.job import RenderJob
+
+_DRAWING = re.compile(r'(<img\b[^<>]*?\ssrc="data:image/svg\+xml;base64,)([A-Za-z0-9+/=]+)("[^<>]*>)')
+# The theme's scripts, each with the markup that calls for it.
+_SCRIPTS = {"charts.js": re.compile(r'<span class="chart"'), "tables.js": re.compile(r"<div [^<>]*sortable")}
+
+
+def finished(job: RenderJob, page: bytes) -> bytes:
+    """Return the page with a link to each chart's data, and with the scripts that show it and sort tables."""
+    # A long equation scrolls on a phone, so the keyboard must be able to reach it.
+    text = page.decode().replace('<math display="block"', '<math tabindex="0" display="block"')
+    if (job.theme / "charts.js").is_file():  # The theme in an older archive has none.
+        text = _with_chart_data(job, text)
+    scripts = "".join(
+        f"<script>\n{(job.theme / name).read_text('utf-8')}</script>\n"
+        for name, markup in _SCRIPTS.items()
+        if markup.search(text) and (job.theme / name).is_file()
+    )
+    body, end, after = text.rpartition("</body>")
+    return (body + scripts + end + after if end else text + scripts).encode()
+
+
+def _with_chart_data(job: RenderJob, page: str) -> str:
+    drawings = (path for path in job.pictures if path.lower().endswith(".svg"))
+    names = {
+        split_readout((job.folder / path).read_bytes())[0]: PurePosixPath(path).stem for path in drawings
+    }
+
+    def chart(image: re.Match[str]) -> str:
+        drawing, readout = split_readout(base64.b64decode(image[2]))
+        if readout is None:
+            return image[0]
+        # In an attribute between single quotes, so that JSON's many double quotes can stay as they are.
+        panels = json.dumps(readout["panels"], ensure_ascii=False, separators=(",", ":"))
+        panels = html.escape(panels, quote=False).replace("'", "&#39;")
+        name = html.escape(f"{names.get(drawing, 'chart')}.csv")
+        # The byte-order mark tells Excel that the text is UTF-8.
+        content = quote(readout["csv"].encode("utf-8" if readout["csv"].isascii() else "utf-8-sig"), safe=",")
+        return (
+            f"<span class=\"chart\" data-panels='{panels}'>"
+            f"{image[1]}{base64.b64encode(drawing).decode()}{image[3]}</span>"
+            f'<a class="chart-data" download="{name}" aria-label="Data as CSV: {name}" '
+            f'href="data:text/csv;charset=utf-8,{content}">Data as CSV</a>'
+        )
+
+    return _DRAWING.sub(chart, page)
