@@ -8,6 +8,7 @@ b_t = φ b_{t−1} + α β ε_t,          ε_t ~ Normal(0, σ_t)
 from functools import partial
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy.special import expit, log_expit
 
 from tsgc.models.renewal.options import EtsOptions
@@ -33,8 +34,8 @@ def responses(
     day = np.arange(days)
     trend = np.cumsum(phi[:, None] ** day, axis=1) - 1
     innovation = np.where(day == 0, 1, alpha[:, None] * (1 + beta[:, None] * trend))
-    # Negative lags index the padding: an innovation has no effect before its day.
-    lagged = np.pad(innovation, [(0, 0), (0, days)])[:, day[:, None] - day[1:]]
+    # The padding stands for negative lags: an innovation has no effect before its day.
+    lagged = sliding_window_view(np.pad(innovation, [(0, 0), (days - 1, 0)]), days, axis=1)[:, :, -2::-1]
     return np.concatenate([np.ones_like(trend)[..., None], trend[..., None], lagged], axis=2)
 
 
@@ -102,7 +103,8 @@ class Ets:
         first = 3 if options.differenced else 2
         scales[:, first:] = innovation_sd[:, first - 1 :]
         offset = effects[:, :, :2] @ [options.R_start_prior_mu, options.trend_prior_mu]
-        return Design(offset, effects * scales[:, None, :])
+        effects *= scales[:, None, :]
+        return Design(offset, effects)
 
     def flat(self, days: int) -> np.ndarray:
         return np.ones(days)

@@ -1,5 +1,7 @@
 """The posterior of the hyperparameters, by adaptive importance sampling of their prior scores."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -8,12 +10,16 @@ from scipy.special import logit, logsumexp, softmax
 from tsgc.errors import InputError
 from tsgc.models.renewal.laplace import in_batches, rough_state
 from tsgc.models.renewal.model import RenewalModel
+from tsgc.models.renewal.sketch import Sketch, suits
 
 ROUND_SIZE = 64
 MOST_ROUNDS = 16
 SCOUTING_ROUNDS = 3
 WANTED_SAMPLE = 80
 LARGE_MODEL = 200_000
+DIFFERENCE_STEP = 0.02
+# No first proposal is much wider than the prior, whose curvature is 1.
+LEAST_CURVATURE = 0.5
 # A logistic variable of this scale is a little wider than a standard normal.
 LOGISTIC_SCALE = 0.62
 
@@ -102,8 +108,12 @@ def explore(model: RenewalModel, rng: np.random.Generator) -> Nodes:
     scouting = SCOUTING_ROUNDS if np.isfinite(beyond).any() else 0
     scale = effort(model)
     proposals = [Proposal(centre, np.diag(spread))]
+    extend = _extended
+    if suits(model):
+        sketch, proposals[0] = _near_mode(model, proposals[0], start, rng)
+        extend, scouting = partial(_sketched, sketch), 0
     for done in range(MOST_ROUNDS + scouting):
-        nodes = _extended(nodes, model, proposals[-1].draw(round(ROUND_SIZE * scale), rng), start)
+        nodes = extend(nodes, model, proposals[-1].draw(round(ROUND_SIZE * scale), rng), start)
         log_weights = nodes.log_posterior - logsumexp(
             [one.log_density(nodes.scores) for one in proposals], axis=0
         )
@@ -127,6 +137,50 @@ def _extended(nodes: Nodes, model: RenewalModel, fresh: np.ndarray, start: np.nd
     found = [
         (batch.states, batch.log_evidence) for batch in in_batches(model, model.values(fresh), starts, floors)
     ]
+    return _joined(nodes, fresh, found)
+
+
+def _sketched(sketch: Sketch, nodes: Nodes, model: RenewalModel, fresh: np.ndarray, _: np.ndarray) -> Nodes:
+    """Add fresh scores, without weights, by the sketch's estimate of their evidence."""
+    states = np.tile(sketch.state, (len(fresh), 1))
+    return _joined(nodes, fresh, [(states, sketch.log_evidence(model.values(fresh)))])
+
+
+def _near_mode(
+    model: RenewalModel, broad: Proposal, start: np.ndarray, rng: np.random.Generator
+) -> tuple[Sketch, Proposal]:
+    """Return a sketch at the most probable scores, and a proposal of the shape that the posterior has there.
+
+    A long series pins the hyperparameters down, so rounds of draws would take long to find them.
+    """
+    from scipy.optimize import minimize
+
+    def log_posterior(scores: np.ndarray) -> np.ndarray:
+        return _log_prior(scores) + sketch.log_evidence(model.values(scores))
+
+    sketch = Sketch(model, model.values(broad.centre[None] + np.diag(broad.root)), start)
+    tried = broad.draw(ROUND_SIZE, rng)
+    best = tried[log_posterior(tried).argmax()]
+    sketch = Sketch(model, model.values(best[None]), sketch.state[None])
+    settings = {"eps": 1e-3, "ftol": 1e-5, "maxiter": 25}
+    best = minimize(lambda at: -log_posterior(at[None])[0], best, method="L-BFGS-B", options=settings).x
+    sketch = Sketch(model, model.values(best[None]), sketch.state[None])
+    curvatures, axes = np.linalg.eigh(-_second_derivatives(log_posterior, best))
+    return sketch, Proposal(best, np.linalg.cholesky(axes / curvatures.clip(LEAST_CURVATURE) @ axes.T))
+
+
+def _second_derivatives(function: Callable[[np.ndarray], np.ndarray], at: np.ndarray) -> np.ndarray:
+    """Return the Hessian by forward differences. The function takes a row for each point."""
+    steps = DIFFERENCE_STEP * np.eye(len(at))
+    first, second = np.triu_indices(len(at))
+    single = function(at + steps)
+    upper = np.zeros_like(steps)
+    upper[first, second] = function(at + steps[first] + steps[second]) - single[first] - single[second]
+    return (upper + np.triu(upper, 1).T + function(at[None])) / DIFFERENCE_STEP**2
+
+
+def _joined(nodes: Nodes, fresh: np.ndarray, found: list[tuple[np.ndarray, np.ndarray]]) -> Nodes:
+    """Add fresh scores with their states and evidence, which come in batches."""
     states, log_evidence = map(np.concatenate, zip((nodes.states, nodes.log_evidence), *found, strict=True))
     if not np.isfinite(log_evidence).any():
         raise InputError(

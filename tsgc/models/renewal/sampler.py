@@ -21,10 +21,12 @@ FEWEST_KEPT = 8
 WARM_UP = (3, 12)
 MOST_NODES = 80
 # The numbers that the nodes' design matrices may hold together.
-MEMORY = 12_000_000
+MEMORY = 5_000_000
 # A quarter turn of a standard normal's orbit gives an independent draw.
 TRAJECTORY = math.pi / 2
 FIRST_STEP, LONGEST_STEP, EASY_STEP = 0.5, 0.55, 0.4
+# Those steps suit this many coefficients. More need shorter ones, by the fourth root of their number.
+USUAL_SIZE = 100
 MOST_LEAPS = 16
 WANTED_ACCEPTANCE = 0.75
 
@@ -64,15 +66,15 @@ class Target:
         self.prior = model.prior_precision(self.size)
 
     def at(self, node: np.ndarray, position: np.ndarray) -> Points:
-        seat = _seats(node)
-        mapped = self.centres[node] + _by_node(self.maps, node, seat, position)
+        seating = _Seating(node)
+        mapped = self.centres[node] + seating.multiply(position, self.maps)
         coefficients, state = mapped[:, : self.size], mapped[:, self.size :].T.copy()
         values = select(self.values, node)
         log_means = self.model.log_means(state, values)
         terms = self.model.observation.likelihood(log_means.value, values["dispersion_kappa"])
         log_density = terms.total - coefficients**2 @ self.prior / 2 + self.log_scales[node]
         slopes = np.hstack([-self.prior * coefficients, log_means.pull(terms.slope).T])
-        gradient = _by_node(self.maps.mT, node, seat, slopes)
+        gradient = seating.multiply(slopes, self.maps.mT)
         usable = np.isfinite(log_density + gradient.sum(axis=1))
         return Points(node, position, coefficients, np.where(usable, log_density, -np.inf), gradient)
 
@@ -88,19 +90,21 @@ def _whitening(normals: Normals) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
-def _seats(node: np.ndarray) -> np.ndarray:
-    """Number the chains at each node from 0."""
-    order = np.argsort(node, kind="stable")
-    seat = np.empty_like(node)
-    seat[order] = np.arange(len(node)) - np.searchsorted(node[order], node[order])
-    return seat
+class _Seating:
+    """The chains in groups that share a node, so that no node's matrix is copied for each chain."""
 
+    def __init__(self, node: np.ndarray) -> None:
+        self.order = np.argsort(node, kind="stable")
+        nodes, firsts = np.unique(node[self.order], return_index=True)
+        self.groups = list(zip(nodes.tolist(), map(slice, firsts, [*firsts[1:], len(node)]), strict=True))
 
-def _by_node(matrices: np.ndarray, node: np.ndarray, seat: np.ndarray, rows: np.ndarray) -> np.ndarray:
-    """Multiply each row by its node's matrix, without a copy of the matrix for each."""
-    seated = np.zeros((len(matrices), seat.max() + 1, rows.shape[1]), matrices.dtype)
-    seated[node, seat] = rows
-    return (seated @ matrices)[node, seat]
+    def multiply(self, rows: np.ndarray, matrices: np.ndarray) -> np.ndarray:
+        """Multiply each chain's row by its node's matrix."""
+        rows = rows[self.order].astype(matrices.dtype)
+        products = np.empty((len(rows), matrices.shape[2]), matrices.dtype)
+        for node, group in self.groups:
+            np.matmul(rows[group], matrices[node], out=products[group])
+        return products[np.argsort(self.order)]
 
 
 def sample(model: RenewalModel, nodes: Nodes, draws: int, rng: np.random.Generator) -> Sample:
@@ -122,7 +126,8 @@ def sample(model: RenewalModel, nodes: Nodes, draws: int, rng: np.random.Generat
 def _warm_up(target: Target, chains: Points, rng: np.random.Generator) -> tuple[Points, np.ndarray]:
     """Tune each node's step size, for longer where short steps show the posterior to be far from normal."""
     fewest, most = WARM_UP
-    steps, stuck = np.full(len(target.weights), FIRST_STEP), np.ones(CHAINS, bool)
+    shorter = min(1, USUAL_SIZE / target.size) ** 0.25
+    steps, stuck = np.full(len(target.weights), FIRST_STEP * shorter), np.ones(CHAINS, bool)
     for done in range(1, most + 1):
         chains, chance = _hamiltonian_move(target, chains, steps, rng)
         # The mean over all chains counts as one more chain at each node.
@@ -135,7 +140,7 @@ def _warm_up(target: Target, chains: Points, rng: np.random.Generator) -> tuple[
             source = np.where(stuck, rng.choice(np.flatnonzero(~stuck), CHAINS), np.arange(CHAINS))
             chains, stuck = Points(*(part[source] for part in chains)), stuck[source]
         chains = _jump(target, chains, rng)
-        if done >= fewest and np.median(steps) >= EASY_STEP:
+        if done >= fewest and np.median(steps) >= EASY_STEP * shorter:
             break
     return chains, steps
 
