@@ -18,6 +18,8 @@ _EVIDENCE = 3.0
 """The standard errors by which the last counts must fall short."""
 _MOST_REPORTED = 0.5
 """The last count must seem to be less than this share of its final value."""
+_FALLEN = 0.8
+"""It must also be less than this share of the count of a week before."""
 _DELAYS = (1.0, 2.0)
 """The ages, in days, at which the shortfall of a gradual fall has halved."""
 _SUDDEN_DAYS = 3
@@ -40,8 +42,8 @@ def doubt_falling_end(draft: Draft) -> None:
         return
     length = len(draft)
     start = length - len(shortfall)
-    if draft.awaited[start:length].all():
-        return  # The series will end before them.
+    if (draft.awaited[start:length] | (draft.doubt[start:length] > 0)).all():
+        return  # Their report is still to come, or a holiday explains them.
     # They are low for a reason that has been found, and no catch-up is owed.
     draft.awaited[: np.flatnonzero(draft.counts > 0)[-1] + 1] = False
     draft.doubt[start:length] += (_CAUTION * shortfall) ** 2
@@ -65,7 +67,9 @@ def _shortfall(draft: Draft) -> np.ndarray | None:
     counts[(draft.spans() > 1) | (draft.awaited[: len(draft)] & (counts == 0))] = np.nan
     counts, doubt = counts[-_PERIODS:], draft.doubt[: len(draft)][-_PERIODS:]
     known, ages = ~np.isnan(counts), np.arange(len(counts))[::-1]
-    if known.sum() < _LEAST_PERIODS or not known[-min(week, _SUDDEN_DAYS) :].any():
+    if known.sum() < _LEAST_PERIODS or (last := np.flatnonzero(known)[-1]) < len(counts) - min(week, 2):
+        return None
+    if counts[last] >= _FALLEN * counts[last - (draft.frequency.seasonal_period or 1)]:
         return None
     sudden = [1.0 * (ages < periods) for periods in range(1, week + 1)]
     # A series that comes in batches is dated by report, so its earlier counts will not grow.
