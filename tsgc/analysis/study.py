@@ -12,6 +12,7 @@ from tsgc.analysis import page_one, reproduction
 from tsgc.analysis.forecasters import MemberForecaster
 from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.season import Season, find_season
+from tsgc.analysis.sharing import shared_forecaster
 from tsgc.analysis.spec_models import Fitted, SpecModels
 from tsgc.analysis.subject import Subject
 from tsgc.analysis.windows import Histories, Span, naming, resolve
@@ -134,6 +135,8 @@ class Study(Displayable):
         """Page one's model, ready to forecast from any origin."""
         if self.member == "gompertz":
             return self.models.forecaster(self.models.recipes[0])
+        if shared := shared_forecaster(self.files):
+            return shared
         member = None if self.member == "combination" else self.member
         return MemberForecaster(member, PATHS_EACH) if self.nowcast else MemberForecaster(member)
 

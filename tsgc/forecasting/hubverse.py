@@ -28,11 +28,11 @@ def hubverse_table(
 
     Daily forecasts become totals of Sunday-to-Saturday weeks; other forecasts keep their own dates.
     Horizon 0 is the period dated `reference_date`, by default the first that is not yet fully observed.
+    Quantiles of whole counts are whole.
     """
     if not isinstance(location, str):
         raise InputError(f"Give the location as text, such as '06', not as {location!r}.")
-    totals = _saturday_totals(forecast) if forecast.frequency == DAILY else forecast.paths
-    quantiles = quantiles_of(totals, np.unique(levels))
+    quantiles = quantiles_of(_totals(forecast), np.unique(levels))
     ends, per_date = pd.DatetimeIndex(quantiles.index), quantiles.shape[1]
     reference = ends[0] if reference_date is None else as_date(reference_date, "reference_date")
     return pd.DataFrame(
@@ -44,9 +44,18 @@ def hubverse_table(
             "location": location,
             "output_type": "quantile",
             "output_type_id": np.tile(quantiles.columns, len(ends)),
-            "value": quantiles.to_numpy().ravel().round(6),
+            "value": quantiles.to_numpy().ravel().round(0 if forecast.is_whole else 6),
         }
     )
+
+
+def first_open_date(forecast: Forecast, today: pd.Timestamp) -> datetime.date:
+    """Return the end of the first period that is neither observed nor over, however late the data are."""
+    step, first = WEEKLY if forecast.frequency == DAILY else forecast.frequency, _totals(forecast).index[0]
+    periods = 0
+    while step.shift(first, periods) < today:
+        periods += 1
+    return step.shift(first, periods).date()
 
 
 def hubverse_files(table: pd.DataFrame) -> dict[str, bytes]:
@@ -61,6 +70,10 @@ def hubverse_files(table: pd.DataFrame) -> dict[str, bytes]:
     parquet = io.BytesIO()
     pq.write_table(pa.table(columns), parquet)
     return {".csv": csv_text(table).encode(), ".parquet": parquet.getvalue()}
+
+
+def _totals(forecast: Forecast) -> pd.DataFrame:
+    return _saturday_totals(forecast) if forecast.frequency == DAILY else forecast.paths
 
 
 def _saturday_totals(forecast: Forecast) -> pd.DataFrame:

@@ -2,7 +2,7 @@
 
 import datetime
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -80,7 +80,7 @@ def run_backtests(
     spec_path: Path, origins: int, as_of: datetime.date | None, jobs: int, scheduler: str | None
 ) -> Scores:
     """Share out the regions among the workers or, for a single series, the origins."""
-    gathered = gather(spec_path, as_of)
+    gathered = replace(gather(spec_path, as_of), origins=origins)
     with pool(jobs, scheduler) as workers:
         if gathered.spec.many:
             done = dict(workers.map(partial(_region, origins=origins), gathered.regions()))

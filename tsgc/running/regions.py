@@ -5,18 +5,19 @@ from __future__ import annotations
 import errno
 import re
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tsgc.errors import InputError, RunError
 from tsgc.files import Files, json_bytes, write_files
-from tsgc.running.build import Job, build
+from tsgc.running.build import BuildJob, build
 from tsgc.running.earlier import EarlierRuns
 from tsgc.running.folders import Slot
 from tsgc.running.manifest import MANIFEST, Request, read_manifest
 from tsgc.running.names import FolderNames
 from tsgc.running.overview import REGIONS, build_overview
-from tsgc.running.runs import Outcome, RunOptions
+from tsgc.running.run_options import Outcome, RunOptions
 from tsgc.running.workers import close_kernels, pool
 
 if TYPE_CHECKING:
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
 
 def run_regions(gathered: Gathered, request: Request, slot: Slot, options: RunOptions) -> Outcome:
     """Build the regions that have changed, then the overview, and publish them all at once."""
+    if (hub := gathered.spec.forecast.hubverse) and hub.location:
+        options.say("Warning: forecast.hubverse.location is for a single series. Each region keeps its own name.")
     batch = _Batch(gathered, request, slot, options)
     batch.build()
     failures = {region: batch.failures[region] for region in batch.folders if region in batch.failures}
@@ -38,9 +41,9 @@ def run_regions(gathered: Gathered, request: Request, slot: Slot, options: RunOp
         for region, folder in batch.folders.items()
     ]
     formats = tuple(known for known in request.formats if known != "docx") or ("html",)
-    overview = Job(
+    overview = BuildJob(
         request.model_copy(update={"kind": "overview", "formats": formats}),
-        gathered.common | {REGIONS: json_bytes(listing)},
+        gathered.common | gathered.for_hub | {REGIONS: json_bytes(listing)},
         gathered.sources,
     )
     if len(batch.reusable) + len(failures) == len(listing) and overview.is_done_in(slot.target):
@@ -76,10 +79,12 @@ class _Batch:
                     write_files(self._slot.staging / self.folders[region], result, durably=True)
                     self._count()
 
-    def _jobs(self) -> Iterator[Job]:
+    def _jobs(self) -> Iterator[BuildJob]:
         names = FolderNames()
         earlier = EarlierRuns(self._slot.target, self._request, self._options.say)
-        for region, inputs in self._gathered.regions():
+        origins = 0 if self._options.overview_only else None
+        gathered = replace(self._gathered, origins=origins, earlier_versions=earlier.versions_for)
+        for region, inputs in gathered.regions():
             folder = self.folders[region] = names.for_region(region)
             if isinstance(inputs, InputError):
                 self._fail(region, inputs)
@@ -91,7 +96,7 @@ class _Batch:
             else:
                 yield job
 
-    def _job(self, region: str, inputs: Files, earlier: EarlierRuns) -> Job:
+    def _job(self, region: str, inputs: Files, earlier: EarlierRuns) -> BuildJob:
         request = self._request.model_copy(update={"region": region})
         if self._options.overview_only:
             request = request.model_copy(update={"kind": "glance", "formats": ()})
@@ -100,7 +105,7 @@ class _Batch:
             }
         else:
             inputs = inputs | earlier.inputs_for(region)
-        return Job(request, inputs, self._gathered.sources, self._options.timeout)
+        return BuildJob(request, inputs, self._gathered.sources, self._options.timeout)
 
     def _fail(self, region: str, error: Exception) -> None:
         self.failures[region] = str(error)
@@ -112,7 +117,7 @@ class _Batch:
         self._options.progress(self._done, self._gathered.count)
 
 
-def _attempt(job: Job) -> tuple[str, Files | Exception]:
+def _attempt(job: BuildJob) -> tuple[str, Files | Exception]:
     """Build a region, or return why not. Only a full disk, which would fail the rest too, ends the run."""
     try:
         return job.request.region, build(job, keep_warm=True)

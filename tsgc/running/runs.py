@@ -2,55 +2,25 @@
 
 from __future__ import annotations
 
-import datetime
-from collections.abc import Callable
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tsgc.errors import InputError
 from tsgc.files import write_files
-from tsgc.running import CELL_SECONDS
-from tsgc.running.build import Job, build
+from tsgc.running.build import BuildJob, build
 from tsgc.running.earlier import EarlierRuns
 from tsgc.running.folders import Slot, claim
 from tsgc.running.manifest import FORMATS, Request
+from tsgc.running.regions import run_regions
+from tsgc.running.run_options import Outcome, RunOptions
 from tsgc.running.workers import close_kernels, pool
 
 if TYPE_CHECKING:
     from tsgc.analysis.inputs import Gathered
 
+__all__ = ["OUTPUTS", "Outcome", "RunOptions", "run", "run_name"]
+
 OUTPUTS = Path("outputs")
-
-
-@dataclass(frozen=True)
-class RunOptions:
-    """The choices that belong to one run rather than to its spec."""
-
-    as_of: datetime.date | None = None
-    out: Path | None = None
-    formats: tuple[str, ...] = ()
-    engine: str = "auto"
-    jobs: int = 1
-    scheduler: str | None = None
-    overview_only: bool = False
-    timeout: int = CELL_SECONDS
-    say: Callable[[str], None] = lambda message: None
-    """Receives remarks on the way."""
-    progress: Callable[[int, int], None] = lambda done, total: None
-    """Receives the number of regions finished, and of all regions."""
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What became of a run."""
-
-    folder: Path
-    unchanged: bool = False
-    replaced: Path | None = None
-    """Where the run that this one replaced is kept."""
-    failures: dict[str, str] = field(default_factory=dict)
-    """Region → why it has no report."""
 
 
 def run(spec_path: Path, options: RunOptions) -> Outcome:
@@ -72,7 +42,6 @@ def run_name(spec_path: Path) -> str:
 
 def _run(spec_path: Path, options: RunOptions) -> Outcome:
     from tsgc.analysis.inputs import gather
-    from tsgc.running.regions import run_regions
 
     gathered = gather(spec_path, options.as_of)
     if options.overview_only and not gathered.spec.many:
@@ -119,7 +88,7 @@ def _run_single(
     if isinstance(inputs, InputError):
         raise inputs
     remembered = EarlierRuns(slot.target, request, options.say).inputs_for("")
-    job = Job(request, inputs | remembered, gathered.sources, options.timeout)
+    job = BuildJob(request, inputs | remembered, gathered.sources, options.timeout)
     if job.is_done_in(slot.target):
         return Outcome(slot.target, unchanged=True)
     with pool(scheduler=options.scheduler) as workers:

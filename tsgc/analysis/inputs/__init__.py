@@ -1,81 +1,38 @@
 """A spec and the files that it names → the input files of a run, which then needs nothing else."""
 
 import datetime
-import json
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cached_property
+from collections.abc import Mapping
 from pathlib import Path, PurePath
 from typing import Any
 
+import pandas as pd
+
+from tsgc.analysis.hub import hub_inputs
 from tsgc.analysis.inputs.attachments import attachments, code_files, logo_name
+from tsgc.analysis.inputs.by_region import read_codes, read_populations
+from tsgc.analysis.inputs.gathered import Gathered, report_date, usable_only
 from tsgc.analysis.inputs.reader import Regions, SpecReader
-from tsgc.data import CountSeries, csv_text
+from tsgc.analysis.inputs.total import total_of
+from tsgc.data import csv_text
 from tsgc.errors import InputError, did_you_mean
 from tsgc.files import Files
-from tsgc.spec import Spec, dump_spec, load_spec
+from tsgc.spec import Spec, dump_spec, load_spec, spec_from
 from tsgc.spec.data_files import DataFile
 
-
-@dataclass(frozen=True)
-class Gathered:
-    """Everything that a spec's runs are made from, each file read once."""
-
-    spec: Spec
-    as_of: datetime.date | None
-    sources: dict[str, str]
-    """The SHA-256 of each data file, by its name."""
-    common: Files
-    """The input files that do not depend on the region."""
-    series: Regions
-    companions: dict[str, Regions]
-    """Leading series and imported cases, by the stem of their input files."""
-
-    @property
-    def count(self) -> int:
-        return len(self.series)
-
-    @cached_property
-    def date(self) -> datetime.date:
-        """The as-of date, or else the last date of the data."""
-        read = [series for series in self.series.values() if isinstance(series, CountSeries)]
-        return self.as_of or max(series.file_end or series.new.index[-1] for series in read).date()
-
-    def regions(self) -> Iterator[tuple[str, Files | InputError]]:
-        """Yield each region's name with its input files, or with the reason why it has none."""
-        for name in self.series:
-            try:
-                yield name, self.files_of(name)
-            except InputError as error:
-                yield name, error
-
-    def files_of(self, region: str) -> Files:
-        """Return a region's input files, or raise the reason why it has none."""
-        label = region in self.spec.regions and self.spec.regions[region].label
-        run = {
-            "region": region,
-            "label": label or region,
-            "date": self.date.isoformat(),
-            "as_of": self.as_of is not None,
-        }
-        files = self.common | _usable(self.series[region]).to_files("series")
-        for stem, regions in self.companions.items():
-            if (companion := regions.get(region, regions.get(""))) is None:
-                name = "series of imported cases" if stem == "imported" else "leading series"
-                raise InputError(f"The {name} has no rows for '{region}'. Add them to its file.")
-            files |= _usable(companion).to_files(stem)
-        return files | {
-            "spec.yml": dump_spec(self.spec.for_region(region)).encode(),
-            "run.json": f"{json.dumps(run, ensure_ascii=False)}\n".encode(),
-        }
+__all__ = ["Gathered", "gather"]
 
 
-def gather(spec_path: Path, as_of: datetime.date | None = None) -> Gathered:
-    """Read a spec and all that it names, using no count dated after `as_of`."""
-    spec = load_spec(spec_path)
-    reader = SpecReader(spec_path, as_of)
+def gather(source: Path | Mapping[str, Any], as_of: datetime.date | None = None) -> Gathered:
+    """Read a spec and all that it names, using no count dated after `as_of`.
+
+    The files that a spec given as a mapping names are looked for in the working folder.
+    """
+    spec = spec_from(source) if isinstance(source, Mapping) else load_spec(source)
+    reader = SpecReader(Path("spec") if isinstance(source, Mapping) else source, as_of)
     series = reader.counts(spec.series, "series")
-    _check_regions(spec, series, spec_path)
+    populations = read_populations(spec.series, series, reader)
+    series, populations = _with_total(spec, series, populations, reader)
+    _check_regions(spec, series, reader)
     common = code_files(spec, reader) | attachments(spec, reader)
     companions = {}
     if spec.rt and spec.rt.imported:
@@ -87,15 +44,75 @@ def gather(spec_path: Path, as_of: datetime.date | None = None) -> Gathered:
         if model.regressors:
             table = reader.columns(model.regressors, model.regressors.columns, f"{key}.regressors")
             common[f"regressors-{at + 1}.csv"] = csv_text(table).encode()
+    if spec.series.add_total:
+        companions = {stem: _with_sum(spec.series.add_total, own) for stem, own in companions.items()}
+    locations = _hub_locations(spec, series, reader)
+    for_regions, for_hub = _hub_files(spec, series, locations, reader)
     resolved = _without_folders(spec)
-    common["spec.yml"] = dump_spec(resolved).encode()
-    return Gathered(resolved, as_of, reader.sources, common, series, companions)
+    common |= for_regions | {"spec.yml": dump_spec(resolved).encode()}
+    return Gathered(resolved, as_of, reader.sources, common, series, companions, populations, locations, for_hub)
 
 
-def _usable(series: CountSeries | InputError) -> CountSeries:
-    if isinstance(series, InputError):
-        raise series
-    return series
+def _with_total(
+    spec: Spec, series: Regions, populations: dict[str, float], reader: SpecReader
+) -> tuple[Regions, dict[str, float]]:
+    """Add the total if the spec asks for one, and give a total the population of its parts."""
+    if not (name := spec.series.total or spec.series.add_total):
+        return series, populations
+    if spec.series.add_total:
+        if name in series:
+            raise reader.error("series.add_total", f"the data have a region '{name}'. Name it under 'total'.")
+        try:
+            series = {name: total_of(usable_only(series), populations, len(series))} | series
+        except InputError as error:
+            raise reader.error("series.add_total", error) from None
+    elif name not in series:
+        remedy = did_you_mean(name, series) or " To have tsgc add one, use 'add_total'."
+        raise reader.error("series.total", f"the data have no region '{name}'.{remedy}")
+    parts = series.keys() - {name}
+    if parts and parts <= populations.keys():
+        populations = {name: sum(populations[part] for part in sorted(parts))} | populations
+    return series, populations
+
+
+def _with_sum(name: str, companion: Regions) -> Regions:
+    """An added total's lead or imported cases are the sum of its parts', unless one series serves all."""
+    if "" in companion or name in companion:
+        return companion
+    try:
+        return companion | {name: total_of(usable_only(companion), {}, len(companion))}
+    except InputError as error:
+        return companion | {name: error}
+
+
+def _hub_locations(spec: Spec, series: Regions, reader: SpecReader) -> dict[str, str]:
+    """Return the hub's code for each region that is submitted."""
+    if not (hub := spec.forecast.hubverse):
+        return {}
+    key = "forecast.hubverse"
+    if spec.many and hub.location and hub.tasks:
+        raise reader.error(key, "one 'location' cannot stand for several regions. Give 'locations'.")
+    try:
+        codes = hub.locations or {}
+        codes = read_codes(spec.series, codes, reader) if isinstance(codes, str) else codes
+    except InputError as error:
+        raise reader.error(f"{key}.locations", error) from None
+    if unknown := [name for name in (*codes, *hub.leave_out) if name not in series]:
+        raise reader.error(key, f"the data have no region '{unknown[0]}'.{did_you_mean(unknown[0], series)}")
+    if not spec.many:
+        return {"": hub.location or codes.get("") or next(iter(spec.series.where.values()), "")}
+    return {name: codes.get(name, name) for name in series if name not in hub.leave_out}
+
+
+def _hub_files(spec: Spec, series: Regions, locations: dict[str, str], reader: SpecReader) -> tuple[Files, Files]:
+    if not ((hub := spec.forecast.hubverse) and hub.tasks):
+        return {}, {}
+    tasks = reader.beside(hub.tasks, "forecast.hubverse.tasks")
+    day = pd.Timestamp(report_date(series, reader.as_of))
+    try:
+        return hub_inputs(hub, tasks, day, usable_only(series), locations)
+    except InputError as error:
+        raise reader.error("forecast.hubverse", error) from None
 
 
 def _inherit(lead: DataFile, spec: Spec) -> DataFile:
@@ -108,11 +125,11 @@ def _inherit(lead: DataFile, spec: Spec) -> DataFile:
     return DataFile(**inherited | own | {"where": spec.series.where | lead.where})
 
 
-def _check_regions(spec: Spec, series: Regions, spec_path: Path) -> None:
+def _check_regions(spec: Spec, series: Regions, reader: SpecReader) -> None:
     for name in spec.regions:
         if name not in series:
             hint = did_you_mean(name, series) or " Correct the name, or remove its entry."
-            raise InputError(f"{spec_path}, regions.{name}: the data have no such region.{hint}")
+            raise reader.error(f"regions.{name}", f"the data have no such region.{hint}")
 
 
 def _without_folders(spec: Spec) -> Spec:
@@ -131,7 +148,8 @@ def _without_folders(spec: Spec) -> Spec:
     return bare(spec, "notebook", "template").model_copy(
         update={
             "logo": spec.logo and logo_name(spec.logo),
-            "series": bare(spec.series, "file"),
+            "series": bare(spec.series, "file").model_copy(update={"population": bare(spec.series.population, "file")}),
+            "forecast": spec.forecast.model_copy(update={"hubverse": bare(spec.forecast.hubverse, "tasks")}),
             "rt": spec.rt and spec.rt.model_copy(update={"imported": bare(spec.rt.imported, "file")}),
             "paper": bare(spec.paper, "prose", "bibliography"),
             "model": None if spec.models else bare_model(spec.all_models[0]),

@@ -1,12 +1,12 @@
 """The forecast of the coming counts, and of the peak."""
 
 from tsgc.analysis.estimates import blocks_ahead, predicted
+from tsgc.analysis.hub import hubverse_tables
 from tsgc.analysis.output import Section
 from tsgc.analysis.study import Study
-from tsgc.analysis.windows import naming
-from tsgc.errors import InputError
-from tsgc.forecasting import MEMBERS, Forecast, hubverse_files, hubverse_table
+from tsgc.forecasting import MEMBERS, Forecast
 from tsgc.forecasting.backtests import block_scale, block_values
+from tsgc.forecasting.regions import SHARES
 from tsgc.forecasting.top_week import weekly_totals
 from tsgc.plots.peak import peak_chances
 from tsgc.wording.sentences import is_rising
@@ -35,7 +35,7 @@ def outlook(study: Study) -> Section:
         "member": study.member,
         "model": study.spec.all_models[0].label,
         "members": [
-            {"name": name, "weight": weight, "description": MEMBERS[name].description}
+            {"name": name, "weight": weight, "description": SHARES.get(name) or MEMBERS[name].description}
             for name, weight in ahead.weights.items()
             if study.member != "gompertz"
         ],
@@ -50,7 +50,7 @@ def outlook(study: Study) -> Section:
     tables = {
         "forecast.csv": predicted(ahead.paths, study.confidence),
         "forecast-totals.csv": blocks,
-        **_hubverse(study, ahead),
+        **hubverse_tables(study, ahead),
     }
     if span.history.measure == "count":
         tables["forecast-cumulative.csv"] = running_total + study.series.until(span.end).cumulative.iloc[-1]
@@ -63,14 +63,3 @@ def outlook(study: Study) -> Section:
         )
         tables["peak.csv"] = peak.to_frame().assign(date=weeks.index[: len(peak.chances)])
     return Section(results, tables, figures)
-
-
-def _hubverse(study: Study, ahead: Forecast) -> dict[str, bytes]:
-    if not (hub := study.spec.forecast.hubverse):
-        return {}
-    with naming("forecast.hubverse"):
-        location = hub.location or study.region or next(iter(study.spec.series.where.values()), None)
-        if not location:
-            raise InputError("the location is not known. Add the key 'location'.")
-        table = hubverse_table(ahead, location=location, target=hub.target)
-    return {f"hubverse{suffix}": content for suffix, content in hubverse_files(table).items()}

@@ -1,0 +1,87 @@
+"""What regions share before their runs begin, so that each run is still a function of its own inputs/."""
+
+import json
+from collections.abc import Iterable, Mapping, Sequence
+
+import pandas as pd
+
+from tsgc.analysis.run_inputs import RunInputs
+from tsgc.analysis.windows import Histories
+from tsgc.files import Files, json_bytes
+from tsgc.forecasting.backtests import SCORED_BLOCKS, scored_periods
+from tsgc.forecasting.regions.forecaster import RegionForecaster
+from tsgc.forecasting.regions.group import RegionSeries, TotalForecaster, histories_on, lesson_of
+from tsgc.forecasting.regions.lesson import Lesson
+from tsgc.spec import Spec
+
+LESSONS = "shared.json"
+"""What all regions had taught by today, and by each earlier date that a report forecasts from."""
+PARTS = "parts.json"
+"""Among a total's inputs: the input files of each of its parts, as text."""
+
+
+def borrows(spec: Spec) -> bool:
+    """Tell whether a spec's regions are forecast together: they are unless it asks for another model."""
+    member = spec.forecast.member
+    return spec.many and (member == "combination" or (member == "auto" and not spec.all_models[0].extensions))
+
+
+def shared_forecaster(files: Mapping[str, bytes]) -> RegionForecaster | TotalForecaster | None:
+    """Return a region's forecaster from its input files, or None if it is forecast alone.
+
+    It allows for a nowcast's draws itself, and at an earlier origin it uses only what was known then.
+    """
+    if LESSONS not in files:
+        return None
+    lessons = {
+        pd.Timestamp(cut): about and Lesson.from_dict(about) for cut, about in json.loads(files[LESSONS]).items()
+    }
+    region = region_of(files)
+    if PARTS not in files:
+        return region.forecaster(lessons)
+    parts = [
+        region_of({name: text.encode() for name, text in part.items()}) for part in json.loads(files[PARTS])
+    ]
+    return TotalForecaster(region, parts, lessons)
+
+
+def region_of(files: Mapping[str, bytes]) -> RegionSeries:
+    inputs = RunInputs.from_files(files)
+    own = Histories.of(inputs.series, inputs.spec)
+    return RegionSeries(inputs.region, own.series, inputs.population, own.rules, own.nowcast_options)
+
+
+def lessons_file(regions: Sequence[RegionSeries], spec: Spec, origins: int) -> Files:
+    """Learn from the regions as they are, and as they were at the ends of windows and at backtest origins."""
+    today = histories_on(regions, None, spec.seed)
+    if not today:
+        return {}
+    newest = max(today, key=lambda region: region.last)
+    lessons = {newest.last: lesson_of(today)}
+    if lessons[newest.last]:
+        usual_end = pd.Series([history.new.index[-1] for history in today.values()]).mode().max()
+        lag = min(region.publication_lag for region in today)
+        for cut in _earlier_dates(spec, newest, usual_end, origins):
+            lessons[cut] = lesson_of(histories_on(list(today), cut + lag, spec.seed))
+    about = {f"{cut:%Y-%m-%d}": lesson and lesson.to_dict() for cut, lesson in sorted(lessons.items())}
+    return {LESSONS: f"{json.dumps(about, separators=(',', ':'))}\n".encode()}
+
+
+def parts_file(parts: Iterable[Files]) -> Files:
+    return {PARTS: json_bytes([{name: content.decode() for name, content in part.items()} for part in parts])}
+
+
+def _earlier_dates(spec: Spec, newest: RegionSeries, usual_end: pd.Timestamp, origins: int) -> list[pd.Timestamp]:
+    """Return the ends of the spec's windows, and the origins of a backtest before each end."""
+    dates, frequency = newest.series.values.index, newest.series.frequency
+    windows = [*spec.windows, *(window for region in spec.regions.values() for window in region.windows)]
+    named = {pd.Timestamp(window.end) for window in windows if window.end}
+    ends = {dates[dates <= end][-1] for end in named if dates[0] <= end < newest.last}
+    horizon = spec.forecast.horizon or (14 if frequency.block > 1 else SCORED_BLOCKS)
+    nearest = scored_periods(horizon, frequency)
+    earlier = {
+        frequency.shift(end, -nearest - back * frequency.block)
+        for end in {usual_end, *ends}
+        for back in range(origins)
+    }
+    return sorted(date for date in ends | earlier if dates[0] <= date < newest.last)
