@@ -28,11 +28,15 @@ TASKS, ROUND = "hub-tasks.json", "hub-round.json"
 
 
 def hub_inputs(
-    hub: Hubverse, tasks: bytes, day: pd.Timestamp, series: Mapping[str, CountSeries], codes: Mapping[str, str]
+    hub: Hubverse,
+    tasks: bytes,
+    day: pd.Timestamp,
+    series: Mapping[str, CountSeries],
+    codes: Mapping[str, str],
 ) -> tuple[Files, Files]:
     """Return the inputs for each region and those for the file's writer, or refuse before any work is done.
 
-    `codes` gives the location of each region that is to be submitted, and `series` holds those that were read.
+    `codes` gives the location of each region to submit, and `series` holds those that could be read.
     """
     task = find_task(tasks, hub.target, day.date(), hub.round)
     submission = Submission.of(task, hub.horizon_zero)
@@ -40,9 +44,13 @@ def hub_inputs(
     _check_locations(task, codes)
     sent = [series[region] for region in codes if region in series]
     if not (current := [own for own in sent if submission.is_in_reach(own.values.index[-1])]):
-        raise InputError(f"no data are recent enough for round {task.round_id}. Update them, or check --as-of.")
+        raise InputError(
+            f"no data are recent enough for round {task.round_id}. Update them, or check --as-of."
+        )
     if all(own.values.index[-1] >= submission.ends[-1] for own in current):
-        raise InputError(f"the data reach past every horizon of round {task.round_id}. Give an earlier --as-of.")
+        raise InputError(
+            f"the data reach past every horizon of round {task.round_id}. Give an earlier --as-of."
+        )
     for own in current:
         check_measure(task, own)
         submission.check_calendar(own)
@@ -56,7 +64,9 @@ def _check_locations(task: HubTask, codes: Mapping[str, str]) -> None:
         if known and code not in known:
             remedy = f"Give the code of '{region}' under 'locations', or list it under 'leave_out'."
             hint = did_you_mean(code, known) + f" {remedy if region else 'Give its code as location.'}"
-            raise InputError(f"the hub has no location '{code}'.{hint}" if code else "give the key 'location'.")
+            raise InputError(
+                f"the hub has no location '{code}'.{hint}" if code else "give the key 'location'."
+            )
         if (first := taken.setdefault(code if known else "", region)) != region:
             raise InputError(f"'{first}' and '{region}' would both be submitted for the same location.")
     if lacking := [code for code in task.required.get("location", []) if code not in taken]:
@@ -86,7 +96,9 @@ def hub_quantiles(study: "Study") -> dict[str, list[float]] | None:
     return submission.quantiles(made, study.span.end) or None
 
 
-def hub_file(inputs: Mapping[str, bytes], glances: Mapping[str, Mapping[str, Any]]) -> tuple[Files, list[str]]:
+def hub_file(
+    inputs: Mapping[str, bytes], glances: Mapping[str, Mapping[str, Any]]
+) -> tuple[Files, list[str]]:
     """Return the hub's file, if the run has one, and warnings.
 
     `glances` holds the `glance` of each region's results.json; a single series is the region "".
@@ -104,7 +116,9 @@ def hub_file(inputs: Mapping[str, bytes], glances: Mapping[str, Mapping[str, Any
         check_submission(table, task)
     except InputError as error:
         if glances.keys() >= given.keys():
-            raise InputError(f"forecast.hubverse: {error}{lacking and f' There is no forecast for {lacking}.'}") from None
+            raise InputError(
+                f"forecast.hubverse: {error}{lacking and f' There is no forecast for {lacking}.'}"
+            ) from None
         # Regions have failed. The reports of the others are worth publishing without the file.
         return {}, [f"There is no hub file, as there is no forecast for {lacking}, and {error}"]
     text = table.to_csv(index=False, na_rep="NA", lineterminator="\n")

@@ -34,7 +34,8 @@ def shared_forecaster(files: Mapping[str, bytes]) -> RegionForecaster | TotalFor
     if LESSONS not in files:
         return None
     lessons = {
-        pd.Timestamp(cut): about and Lesson.from_dict(about) for cut, about in json.loads(files[LESSONS]).items()
+        pd.Timestamp(cut): about and Lesson.from_dict(about)
+        for cut, about in json.loads(files[LESSONS]).items()
     }
     region = region_of(files)
     if PARTS not in files:
@@ -71,7 +72,9 @@ def parts_file(parts: Iterable[Files]) -> Files:
     return {PARTS: json_bytes([{name: content.decode() for name, content in part.items()} for part in parts])}
 
 
-def _earlier_dates(spec: Spec, newest: RegionSeries, usual_end: pd.Timestamp, origins: int) -> list[pd.Timestamp]:
+def _earlier_dates(
+    spec: Spec, newest: RegionSeries, usual_end: pd.Timestamp, origins: int
+) -> list[pd.Timestamp]:
     """Return the ends of the spec's windows, and the origins of a backtest before each end."""
     dates, frequency = newest.series.values.index, newest.series.frequency
     windows = [*spec.windows, *(window for region in spec.regions.values() for window in region.windows)]

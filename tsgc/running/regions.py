@@ -27,7 +27,9 @@ if TYPE_CHECKING:
 def run_regions(gathered: Gathered, request: Request, slot: Slot, options: RunOptions) -> Outcome:
     """Build the regions that have changed, then the overview, and publish them all at once."""
     if (hub := gathered.spec.forecast.hubverse) and hub.location:
-        options.say("Warning: forecast.hubverse.location is for a single series. Each region keeps its own name.")
+        options.say(
+            "Warning: forecast.hubverse.location is for a single series. Each region keeps its own name."
+        )
     batch = _Batch(gathered, request, slot, options)
     batch.build()
     failures = {region: batch.failures[region] for region in batch.folders if region in batch.failures}

@@ -31,7 +31,7 @@ class Hubverse(Options):
     round: Text | None = None
     """The round, such as `2026-01-17`. Default: the first that has not closed by the as-of date."""
     horizon_zero: Annotated[int, Field(ge=-366, le=366)] | None = None
-    """The days from the round's date to the last day of horizon 0. Default: as FluSight or RespiCast count."""
+    """The days from the round's date to the last day of horizon 0. Default: as at FluSight or RespiCast."""
     task_ids: dict[str, Text] = Field(default_factory=dict)
     """The values of any further columns of the hub, such as `age_group`."""
 
@@ -50,7 +50,9 @@ class Hubverse(Options):
             raise ValueError("give the hub's 'target', or its tasks.json as 'tasks'.")
         only_with_tasks = self.model_dump(exclude_defaults=True, exclude={"target", "location", "locations"})
         if only_with_tasks and not self.tasks:
-            raise ValueError(f"'{next(iter(only_with_tasks))}' needs the hub's tasks.json. Give it as 'tasks'.")
+            raise ValueError(
+                f"'{next(iter(only_with_tasks))}' needs the hub's tasks.json. Give it as 'tasks'."
+            )
         return self
 
 

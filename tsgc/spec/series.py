@@ -69,5 +69,7 @@ class Series(DataFile):
         if (self.total or self.add_total) and not many:
             raise ValueError("a total needs several series. Set 'by', or list columns in 'value'.")
         if many and self.population and self.population.size:
-            raise ValueError("one number cannot be the population of several regions. Give a column or a file.")
+            raise ValueError(
+                "one number cannot be the population of several regions. Give a column or a file."
+            )
         return self

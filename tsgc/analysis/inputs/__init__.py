@@ -50,7 +50,9 @@ def gather(source: Path | Mapping[str, Any], as_of: datetime.date | None = None)
     for_regions, for_hub = _hub_files(spec, series, locations, reader)
     resolved = _without_folders(spec)
     common |= for_regions | {"spec.yml": dump_spec(resolved).encode()}
-    return Gathered(resolved, as_of, reader.sources, common, series, companions, populations, locations, for_hub)
+    return Gathered(
+        resolved, as_of, reader.sources, common, series, companions, populations, locations, for_hub
+    )
 
 
 def _with_total(
@@ -104,7 +106,9 @@ def _hub_locations(spec: Spec, series: Regions, reader: SpecReader) -> dict[str,
     return {name: codes.get(name, name) for name in series if name not in hub.leave_out}
 
 
-def _hub_files(spec: Spec, series: Regions, locations: dict[str, str], reader: SpecReader) -> tuple[Files, Files]:
+def _hub_files(
+    spec: Spec, series: Regions, locations: dict[str, str], reader: SpecReader
+) -> tuple[Files, Files]:
     if not ((hub := spec.forecast.hubverse) and hub.tasks):
         return {}, {}
     tasks = reader.beside(hub.tasks, "forecast.hubverse.tasks")
@@ -148,7 +152,9 @@ def _without_folders(spec: Spec) -> Spec:
     return bare(spec, "notebook", "template").model_copy(
         update={
             "logo": spec.logo and logo_name(spec.logo),
-            "series": bare(spec.series, "file").model_copy(update={"population": bare(spec.series.population, "file")}),
+            "series": bare(spec.series, "file").model_copy(
+                update={"population": bare(spec.series.population, "file")}
+            ),
             "forecast": spec.forecast.model_copy(update={"hubverse": bare(spec.forecast.hubverse, "tasks")}),
             "rt": spec.rt and spec.rt.model_copy(update={"imported": bare(spec.rt.imported, "file")}),
             "paper": bare(spec.paper, "prose", "bibliography"),

@@ -37,7 +37,9 @@ def read_populations(series: Series, regions: Collection[str], reader: SpecReade
         if sizes.empty:
             raise InputError(f"the column '{column}' has no population for any region. Check their names.")
         if (bad := sizes[~(np.isfinite(sizes) & (sizes > 0))]).size:
-            raise InputError(f"the population of '{bad.index[0]}' is {bad.iloc[0]:g}. Correct it, or leave it blank.")
+            raise InputError(
+                f"the population of '{bad.index[0]}' is {bad.iloc[0]:g}. Correct it, or leave it blank."
+            )
         return _one_each(sizes, "population")
     except InputError as error:
         raise reader.error("series.population", error) from None
@@ -69,7 +71,9 @@ def _names_in_lookup(table: Table, by: list[str], series: Series, regions: Colle
     if by or (len(as_list(series.by)) > 1 and set(as_list(series.by)) <= set(table.cells)):
         names = _names(table, by or as_list(series.by))
     else:
-        names = max((_names(table, [column]) for column in table.cells), key=lambda own: len(wanted & set(own)))
+        names = max(
+            (_names(table, [column]) for column in table.cells), key=lambda own: len(wanted & set(own))
+        )
     return names.where(~names.isin(wanted) & (len(names) > 1), "") if "" in regions else names
 
 
@@ -77,7 +81,9 @@ def _names(table: Table, by: list[str]) -> pd.Index:
     """Name each row's region as the reader of the data does."""
     if not by:
         return pd.Index([""] * len(table.cells))
-    codes, labels = pd.MultiIndex.from_frame(table.cells[[table.column(name, "by") for name in by]]).factorize()
+    codes, labels = pd.MultiIndex.from_frame(
+        table.cells[[table.column(name, "by") for name in by]]
+    ).factorize()
     return pd.Index([", ".join(filter(None, label)) or "(blank)" for label in labels])[codes]
 
 

@@ -28,7 +28,9 @@ def total_of(parts: Mapping[str, CountSeries], populations: Mapping[str, float],
     if odd := [name for name, kind in kinds.items() if kind != next(iter(kinds.values()))]:
         raise InputError(f"'{odd[0]}' has another frequency or measure than '{next(iter(parts))}'.")
     weights = _weights(first, list(parts), populations)
-    table = pd.concat({name: clean(replace(own, rolling=None)).observed for name, own in parts.items()}, axis=1, sort=True)
+    table = pd.concat(
+        {name: clean(replace(own, rolling=None)).observed for name, own in parts.items()}, axis=1, sort=True
+    )
     table = table * weights
     usual = table.clip(lower=0).rolling(USUAL_PERIODS * first.frequency.block, min_periods=1).mean()
     usual = usual.ffill().bfill().fillna(0)
@@ -42,7 +44,9 @@ def total_of(parts: Mapping[str, CountSeries], populations: Mapping[str, float],
     how = "sum" if (weights == 1).all() else "mean, by population,"
     notes = [Note("total", f"This is the {how} of {plural(len(parts), 'region')}, worked out by tsgc.")]
     if unread := regions - len(parts):
-        notes.append(Note("total", f"The total lacks {plural(unread, 'region')} with unusable data.", warning=True))
+        notes.append(
+            Note("total", f"The total lacks {plural(unread, 'region')} with unusable data.", warning=True)
+        )
     if scaled := int((lacking[values.dropna().index] > 0).sum()):
         text = f"On {plural(scaled, 'date')} some regions have no value, and their usual share was added."
         notes.append(Note("total", text))
@@ -61,14 +65,20 @@ def _weights(first: CountSeries, names: list[str], populations: Mapping[str, flo
     if first.measure in ("count", "level"):
         return pd.Series(1.0, names)
     if lacking := [name for name in names if name not in populations]:
-        raise InputError(f"a {first.measure} is averaged by population, and '{lacking[0]}' has none. Set series.population.")
+        raise InputError(
+            f"a {first.measure} needs populations, and '{lacking[0]}' has none. Set series.population."
+        )
     people = pd.Series(populations)[names]
     return people / people.sum()
 
 
 def _reports(parts: Mapping[str, CountSeries], weights: pd.Series, values: pd.Series) -> pd.DataFrame | None:
     """Join the parts' reports. What the total has beyond them comes with each date's last report."""
-    tables = [own.reports.assign(count=own.reports["count"] * weights[name]) for name, own in parts.items() if own.reports is not None]
+    tables = [
+        own.reports.assign(count=own.reports["count"] * weights[name])
+        for name, own in parts.items()
+        if own.reports is not None
+    ]
     if len(tables) < len(parts):
         return None
     joined = pd.concat(tables)

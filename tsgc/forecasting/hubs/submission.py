@@ -59,10 +59,12 @@ class Submission:
         """Refuse a series whose periods cannot be made into the hub's."""
         step, last, end = STEPS[self.time_unit], series.values.index[-1], self.ends[-1]
         if series.frequency != step and (series.frequency, step) != (DAILY, WEEKLY):
-            raise InputError(f"the hub wants a value a {step.unit}, but the data are {series.frequency.name}.")
+            raise InputError(
+                f"the hub wants a value a {step.unit}, but the data are {series.frequency.name}."
+            )
         if series.frequency.shift(last, self.periods_after(last, series.frequency)) != end:
             raise InputError(
-                f"the hub's {step.unit}s end on dates such as {end:%A %Y-%m-%d}, but those of the data end on "
+                f"the hub's {step.unit}s end on days like {end:%A %Y-%m-%d}, but those of the data end on "
                 f"{last:%A %Y-%m-%d}. Check series.weeks and series.week_date."
             )
 
@@ -89,11 +91,17 @@ class Submission:
         table = quantiles_of(pd.DataFrame(totals), self.levels).to_numpy().round(0 if self.whole else 8)
         return {f"{end:%Y-%m-%d}": row.tolist() for end, row in zip(wanted, table, strict=True)}
 
-    def table(self, task: HubTask, fixed: Mapping[str, Any], by_location: Mapping[str, Quantiles]) -> pd.DataFrame:
+    def table(
+        self, task: HubTask, fixed: Mapping[str, Any], by_location: Mapping[str, Quantiles]
+    ) -> pd.DataFrame:
         """Return the file's rows. `fixed` holds the task columns that are the same in all of them."""
         rows = [
             {**fixed, "location": location, "horizon": self.horizons[end], task.end_column: end}
-            | {"output_type": "quantile", "output_type_id": level, "value": int(value) if self.whole else value}
+            | {
+                "output_type": "quantile",
+                "output_type_id": level,
+                "value": int(value) if self.whole else value,
+            }
             for location, quantiles in sorted(by_location.items())
             for end, values in quantiles.items()
             for level, value in zip(self.levels, values, strict=True)
@@ -111,7 +119,9 @@ def fixed_columns(task: HubTask, given: Mapping[str, str]) -> dict[str, Any]:
         values = {str(value): value for value in task.allowed[name]}
         chosen = given.get(name, next(iter(values)) if len(values) == 1 else None)
         if values and chosen not in values:
-            raise InputError(f"the hub has a column '{name}'. Give it under task_ids, as one of: {', '.join(values)}.")
+            raise InputError(
+                f"the hub has a column '{name}'. Give it under task_ids, as one of: {', '.join(values)}."
+            )
         fixed[name] = values.get(chosen or "")
     return fixed
 

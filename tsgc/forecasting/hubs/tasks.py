@@ -41,17 +41,17 @@ class HubTask:
         return next((name for name in END_COLUMNS if self.allowed.get(name)), None)
 
 
-def find_task(
-    content: bytes, target: str | None, day: datetime.date, round_id: str | None = None
-) -> HubTask:
-    """Return the target's task in the round named, or else in the first round that has not closed by a day."""
+def find_task(content: bytes, target: str | None, day: datetime.date, round_id: str | None = None) -> HubTask:
+    """Return the target's task in the round named, or else in the first that has not closed by a day."""
     try:
         tasks = list(_tasks_for(json.loads(content.decode("utf-8-sig")), target))
     except InputError:
         raise
     except (ValueError, KeyError, TypeError, AttributeError) as error:
         cause = f"it lacks the key {error}" if isinstance(error, KeyError) else str(error)
-        raise InputError(f"the file under 'tasks' is not a hub's tasks.json ({cause}). Take hub-config/tasks.json.") from None
+        raise InputError(
+            f"the file under 'tasks' is not a hub's tasks.json ({cause}). Take hub-config/tasks.json."
+        ) from None
     if round_id is not None:
         if named := [task for task in tasks if task.round_id == round_id]:
             return named[0]

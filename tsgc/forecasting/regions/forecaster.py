@@ -47,11 +47,17 @@ class RegionForecaster:
         lesson = self.lesson_for(history)
         guidance = lesson and lesson.guidance(history, self.population)
         # The guidance allows for the nowcast's draws, which saves running the region's own model on each.
-        made = self._alone(replace(history, draws=None) if guidance else history, periods, int(rng.integers(2**31)))
+        made = self._alone(
+            replace(history, draws=None) if guidance else history, periods, int(rng.integers(2**31))
+        )
         if guidance:
-            odds = replace(made, paths=to_odds(made.paths, made.measure), trend=to_odds(made.trend, made.measure))
+            odds = replace(
+                made, paths=to_odds(made.paths, made.measure), trend=to_odds(made.trend, made.measure)
+            )
             odds = blended(odds, guidance, rng)
-            made = replace(odds, paths=from_odds(odds.paths, made.measure), trend=from_odds(odds.trend, made.measure))
+            made = replace(
+                odds, paths=from_odds(odds.paths, made.measure), trend=from_odds(odds.trend, made.measure)
+            )
         made = in_step(made, lesson.correlation if lesson else USUAL_CORRELATION, seed, rng)
         return replace(made, paths=made.paths.iloc[:horizon].copy())
 

@@ -50,7 +50,9 @@ class RegionSeries:
             raise InputError("There is nothing to forecast from: every value is unknown or negative.")
         return history
 
-    def forecaster(self, lessons: Mapping[pd.Timestamp, Lesson | None], draws: int = DRAWS) -> RegionForecaster:
+    def forecaster(
+        self, lessons: Mapping[pd.Timestamp, Lesson | None], draws: int = DRAWS
+    ) -> RegionForecaster:
         return RegionForecaster(self.name, self.population, lessons, self.last, draws)
 
 
@@ -74,7 +76,9 @@ def teachers(regions: Sequence[RegionSeries]) -> list[RegionSeries]:
         return []
     by_name = sorted(regions, key=lambda region: region.name)
     [(frequency, _)] = Counter(region.series.frequency for region in by_name).most_common(1)
-    alike = [region for region in by_name if region.series.frequency == frequency and region.series.new.max() > 0]
+    alike = [
+        region for region in by_name if region.series.frequency == frequency and region.series.new.max() > 0
+    ]
     if len(alike) <= MOST_TEACHERS:
         return alike
     by_size = sorted(alike, key=lambda region: region.series.new.mean())

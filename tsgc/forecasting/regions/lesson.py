@@ -113,7 +113,7 @@ class Lesson:
 def learn(
     histories: Sequence[CleanSeries], populations: Sequence[float | None], pooling: Pooling = POOLING
 ) -> Lesson | None:
-    """Fit the regressions to regions of one frequency. There is no lesson in one region, or in a few weeks."""
+    """Fit the regressions to regions of one frequency. One region, or a few weeks, give no lesson."""
     if len(histories) < 2 or histories[0].frequency not in (DAILY, WEEKLY):
         return None
     *_, second, date = sorted(history.new.index[-1] for history in histories)
@@ -129,7 +129,9 @@ def learn(
         usable = regression.examples(signals, ahead)
         if (weeks := usable.any(axis=0).sum()) < LEAST_WEEKS:
             break
-        columns = [np.broadcast_to(values, signals.outcomes.shape)[ahead - 1] for values in predictors.values()]
+        columns = [
+            np.broadcast_to(values, signals.outcomes.shape)[ahead - 1] for values in predictors.values()
+        ]
         design = np.stack(columns, axis=-1)
         changes.append(regression.fit_change(signals, design, list(predictors), ahead, heeded, pooling))
         missed = np.where(usable, signals.outcomes[ahead - 1] - design @ changes[-1], np.nan)

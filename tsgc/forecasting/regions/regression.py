@@ -64,7 +64,8 @@ def heed(shared: Table, pooling: Pooling) -> np.ndarray:
         return LEAST_LIKENESS + np.exp(-strength * distance) if strength else np.ones(len(age))
 
     likeness = [
-        preference(view.same_state, unlike) * preference(view.same_season, off_season) for view in pooling.views
+        preference(view.same_state, unlike) * preference(view.same_season, off_season)
+        for view in pooling.views
     ]
     return np.array(likeness) * 0.5 ** (age / pooling.memory)
 

@@ -99,9 +99,15 @@ def predictors_of_change(own: Table, shared: Table) -> Table:
     known_years = own["years"] / (own["years"] + 0.5)
     table = {"constant": np.ones(1)}
     for name, lags in (("last", [0]), ("previous", [1]), ("earlier", range(2, WEEKS_OF_GROWTH))):
-        common, extra = (sum(or_zero(lagged(rate, lag)) for lag in lags) for rate in (shared["growth"], apart))
+        common, extra = (
+            sum(or_zero(lagged(rate, lag)) for lag in lags) for rate in (shared["growth"], apart)
+        )
         # A large region's extra growth tends to go on. A small one's is mostly noise, and is taken back.
-        table |= {f"shared_{name}": common, f"own_{name}": extra * trust, f"noisy_{name}": extra * (1 - trust)}
+        table |= {
+            f"shared_{name}": common,
+            f"own_{name}": extra * trust,
+            f"noisy_{name}": extra * (1 - trust),
+        }
     table |= {
         "shared_quickening": shared["quickening"],
         "own_quickening": (own["quickening"] - shared["quickening"]) * trust,

@@ -49,7 +49,9 @@ def populations_of(population: pd.Series | Mapping[Any, float] | None) -> dict[s
 
 def _checked(table: pd.DataFrame) -> pd.DataFrame:
     if not isinstance(table, pd.DataFrame):
-        raise InputError(f"Give a DataFrame with the columns region, date and value, not a {type(table).__name__}.")
+        raise InputError(
+            f"Give a DataFrame with the columns region, date and value, not a {type(table).__name__}."
+        )
     if missing := [name for name in COLUMNS if name not in table]:
         found = ", ".join(map(str, table.columns)) or "none"
         raise InputError(f"The table lacks the column '{missing[0]}'. Its columns are: {found}.")

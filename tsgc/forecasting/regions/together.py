@@ -90,7 +90,9 @@ def forecast_regions(
             failures[name] = error
 
     if total in made:
-        parts = [_summand(histories[regions[name]], regions[name], made[name]) for name in made if name != total]
+        parts = [
+            _summand(histories[regions[name]], regions[name], made[name]) for name in made if name != total
+        ]
         made[total] = added_up(histories[regions[total]], made[total], parts, seed)
     _tell_of(failures, any_left=bool(made))
     return {name: _after(regions[name], made[name], horizon) for name in made}
