@@ -103,10 +103,9 @@ def hub_file(
 
     `glances` holds the `glance` of each region's results.json; a single series is the region "".
     """
-    submission, hub = _submission(inputs), parse_spec(inputs["spec.yml"].decode()).forecast.hubverse
-    if not (submission and hub and ROUND in inputs):
+    if ROUND not in inputs or not (hub := parse_spec(inputs["spec.yml"].decode()).forecast.hubverse):
         return {}, []
-    about = json.loads(inputs[ROUND])
+    about, submission = json.loads(inputs[ROUND]), Submission(**json.loads(inputs[SUBMISSION]))
     task = find_task(inputs[TASKS], hub.target, submission.ends[0].date(), about["round"])
     given = {region: glances.get(region, {}).get("hub") for region in about["locations"]}
     by_location = {about["locations"][region]: quantiles for region, quantiles in given.items() if quantiles}

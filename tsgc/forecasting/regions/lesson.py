@@ -120,7 +120,10 @@ def learn(
     if weeks_between(second, date) > LATEST_REGION:  # One region far ahead must not make all the rest late.
         kept = [at for at, history in enumerate(histories) if history.new.index[-1] < date]
         return learn([histories[at] for at in kept], [populations[at] for at in kept], pooling)
-    signals = Signals.of(Panel.of(histories, populations, date))
+    return _fitted(Signals.of(Panel.of(histories, populations, date)), date, pooling)
+
+
+def _fitted(signals: Signals, date: pd.Timestamp, pooling: Pooling) -> Lesson | None:
     shared = signals.shared()
     predictors, of_error = predictors_of_change(signals.own, shared), predictors_of_error(signals.own, shared)
     heeded = regression.heed(shared, pooling)
@@ -145,7 +148,7 @@ def learn(
         return None
     last = {name: values[..., -(LATEST_REGION + WEEKS_OF_GROWTH) :] for name, values in shared.items()}
     change = dict(zip(predictors, np.transpose(changes), strict=True))
-    lesson = Lesson(date, len(histories), last, change, np.array(errors), np.array(weights), together)
+    lesson = Lesson(date, len(signals.level), last, change, np.array(errors), np.array(weights), together)
     return Lesson.from_dict(lesson.to_dict())
 
 
