@@ -27,7 +27,7 @@ def test_an_overview_alone_ranks_the_regions(project):
     assert not list(project.out.rglob("report.html"))
     assert verify(project.out).problems == {}
     page = (project.out / "overview.html").read_text("utf-8")
-    assert page.count("data:image/svg+xml") == 3
+    assert page.count("data:image/svg+xml") == 4
     assert "<script>{{" not in page
     text = pypdf.PdfReader(project.out / "overview.pdf").pages[0].extract_text()
     assert re.sub(r"\s", "", TEXT) in re.sub(r"[\s\u2060]", "", text)
@@ -35,8 +35,9 @@ def test_an_overview_alone_ranks_the_regions(project):
 
 @pytest.mark.slow
 def test_a_failure_is_named_and_no_old_report_passes_as_new(project):
-    project.write({"North": 0.03, "north": -0.03, "Taiwan*": 0.03}).report("--jobs", "2")
-    links = re.findall(r'<a href="([^"]+)"', (project.out / "overview.html").read_text("utf-8"))
+    alone = f"{QUICK}forecast: {{member: growth}}"  # Regions that borrow are all rebuilt when one changes.
+    project.write({"North": 0.03, "north": -0.03, "Taiwan*": 0.03}, alone).report("--jobs", "2")
+    links = re.findall(r'<a href="([^"#][^"]*)"', (project.out / "overview.html").read_text("utf-8"))
     assert len({link.lower() for link in links}) == 3
     assert all((project.out / link).is_file() for link in links)
     before = snapshot(project.out)
@@ -44,7 +45,7 @@ def test_a_failure_is_named_and_no_old_report_passes_as_new(project):
     assert snapshot(project.out) == before
 
     # Only the region whose counts changed runs again, and fails.
-    project.write({"North": 0.03, "north": -0.03, "Taiwan*": 0.04})
+    project.write({"North": 0.03, "north": -0.03, "Taiwan*": 0.04}, alone)
     done = project.report(status=1, EXTRA_CODE="1 / 0")
     assert re.search(r"Taiwan\*: .*ZeroDivisionError", done.stderr)
     assert re.search(r"Taiwan\*.*\sfailed", (project.out / "overview.html").read_text("utf-8"))

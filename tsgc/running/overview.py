@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 from tsgc.errors import InputError
 from tsgc.files import Files, json_bytes, read_files, sha256_of
 from tsgc.running.build import BuildJob, read_glance, record, render_document, workshop
+from tsgc.running.hub_file import write_hub_file
 from tsgc.running.manifest import FORMATS, MANIFEST, read_manifest
 from tsgc.running.names import FOLDER_NAME
 
@@ -32,7 +33,8 @@ def build_overview(job: BuildJob, root: Path) -> Files:
     summary = summarise(runs, [entry for entry in listing if "failure" in entry])
     with workshop(job) as folder:
         (folder / SUMMARY).write_bytes(json_bytes(summary))
-        warnings = render_document(write_overview(folder, runs, summary, job.request.date), job.request)
+        warnings = write_hub_file(folder, job.inputs, {run.region: run.glance for run in runs})
+        warnings += render_document(write_overview(folder, runs, summary, job.request.date), job.request)
         files = read_files(folder)
     manifest = record(job, files, warnings)
     manifest.regions = folders

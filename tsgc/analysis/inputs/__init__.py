@@ -16,7 +16,7 @@ from tsgc.analysis.inputs.total import total_of
 from tsgc.data import csv_text
 from tsgc.errors import InputError, did_you_mean
 from tsgc.files import Files
-from tsgc.spec import Spec, dump_spec, load_spec, spec_from
+from tsgc.spec import Spec, dump_spec, load_spec
 from tsgc.spec.data_files import DataFile
 
 __all__ = ["Gathered", "gather"]
@@ -27,7 +27,7 @@ def gather(source: Path | Mapping[str, Any], as_of: datetime.date | None = None)
 
     The files that a spec given as a mapping names are looked for in the working folder.
     """
-    spec = spec_from(source) if isinstance(source, Mapping) else load_spec(source)
+    spec = Spec.model_validate(source) if isinstance(source, Mapping) else load_spec(source)
     reader = SpecReader(Path("spec") if isinstance(source, Mapping) else source, as_of)
     series = reader.counts(spec.series, "series")
     populations = read_populations(spec.series, series, reader)
