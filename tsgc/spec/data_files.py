@@ -2,9 +2,10 @@
 
 from typing import Self
 
-from pydantic import model_validator
+from pydantic import field_validator, model_validator
 
 from tsgc.data import ReadOptions
+from tsgc.data.feeds.tokens import is_variable_name
 from tsgc.spec.values import Text
 
 
@@ -17,6 +18,17 @@ class DataFile(ReadOptions):
     """Where to download the file. Needs `sha256`."""
     sha256: Text | None = None
     """The file's SHA-256 hash. A file with another hash is refused."""
+    token_env: Text | None = None
+    """The environment variable that holds a token for the feed. It is sent to the feed's host only."""
+    token_header: Text | None = None
+    """How to send the token, as `X-API-Key` or `Authorization: Token`. Default: by the kind of feed."""
+
+    @field_validator("token_env")
+    @classmethod
+    def _is_a_name(cls, name: str | None) -> str | None:
+        if name and not is_variable_name(name):
+            raise ValueError("give the name of an environment variable, such as FEED_TOKEN, not the token.")
+        return name
 
     @model_validator(mode="after")
     def _pinned(self) -> Self:
@@ -24,4 +36,6 @@ class DataFile(ReadOptions):
             raise ValueError(
                 "a url needs sha256, so that the file cannot change unseen. Add the file's hash."
             )
+        if self.token_header and not self.token_env:
+            raise ValueError("token_header needs token_env, the environment variable that holds the token.")
         return self
