@@ -13,18 +13,14 @@ _MARKS = {
     codecs.BOM_UTF16_LE: "utf-16",
     codecs.BOM_UTF16_BE: "utf-16",
 }
-_CODE_PAGES = [
-    "cp1252",
-    "cp1250",
-    "cp1251",
-    "cp1253",
-    "cp1254",
-    "cp850",
-    "mac_roman",
-    "cp932",
-    "gb18030",
-    "cp949",
-]
+_EAST_ASIAN = ["cp950", "big5hkscs", "gb18030", "cp932", "euc_jp", "cp949"]
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp850", "mac_roman", *_EAST_ASIAN]
+# The characters of words for dates, cases and places. The wrong code page seldom makes two of them.
+_TELLING = frozenset(
+    "年月日週周期付数數人者例病症感染患報报告確确診诊新增規发發死亡陽阳性別别齢齡龄県縣县市区區省都道府全国國合計计"
+    "년월일주날짜자수확진환발생신규사망합계지역시도연령성별"
+)
+_FEWEST_TELLING = 2
 # Accented letters of western Europe, at most two in a row, and its usual punctuation.
 _NOT_WESTERN = re.compile("[^\0-\x7f\xa0À-ÖØ-öø-ÿœ€–—‘’“”…«»°ºª§©®±µ·]|[À-ÿ]{4}")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x1a]")
@@ -86,13 +82,25 @@ def _decodes(data: bytes, encoding: str) -> bool:
 def _guess_code_page(data: bytes) -> str:
     if _decodes(data, "cp1252") and not _NOT_WESTERN.search(data.decode("cp1252")):
         return "cp1252"
+    # Digits say nothing of the language, so only the cells with other letters are looked at.
+    cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", data[:2_000_000]) if not cell.isascii())
+    if by_words := _east_asian(data, b" ".join(list(cells)[:50])):
+        return by_words
     from charset_normalizer import from_bytes
 
-    # Digits say nothing of the language, so only the cells with other letters are shown to the detector.
-    cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", data[:2_000_000]) if not cell.isascii())
     guesses = [match.encoding for match in from_bytes(b" ".join(cells), cp_isolation=_CODE_PAGES)]
     return next(name for name in [*guesses, "cp1252", "latin-1"] if _decodes(data, name))
 
 
+def _east_asian(data: bytes, first_cells: bytes) -> str | None:
+    """A header alone is too short for a statistical detector, but its words are much the same everywhere."""
+    found = {name: len(_TELLING & set(first_cells.decode(name, "ignore"))) for name in _EAST_ASIAN}
+    likely = sorted((name for name in found if found[name] >= _FEWEST_TELLING), key=lambda name: -found[name])
+    return next((name for name in likely if _decodes(data, name)), None)
+
+
 def _not_text() -> InputError:
-    return InputError("It is not CSV, TSV, Excel, Parquet, JSON or R data. Save it in one of these formats.")
+    return InputError(
+        "It is not CSV, TSV, Excel, Parquet, JSON, R, Stata, SPSS or SAS data. "
+        "Save it in one of these formats."
+    )

@@ -8,6 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from tsgc.data import limits
+from tsgc.data.feeds.envelopes import open_envelope, server_error
 from tsgc.data.options import ReadOptions
 from tsgc.data.reading.date_forms import is_date
 from tsgc.data.reading.formats.headers import pick_part
@@ -49,9 +50,11 @@ def read_json(text: bytes, options: ReadOptions) -> Table:
     """Read a list of records, alone, one a line or inside an object, or an object of columns."""
     limits.check(len(text), limits.JSON_BYTES, "bytes of JSON")
     try:
-        tables = dict(_tables(_parse(text), ""))
+        document = _parse(text)
+        tables = dict(_tables(document, ""))
     except (ValueError, RecursionError) as error:
         raise InputError(f"It is not valid JSON ({error}). Correct it, or download it again.") from error
+    _refuse_a_part(document)
     dated = [name for name, records in tables.items() if len(records) > 1 and _has_date(records[0])]
     longest = max(map(len, tables.values()), default=0)
     likely = dated or [name for name, records in tables.items() if len(records) > longest / 10]
@@ -64,6 +67,20 @@ def read_json(text: bytes, options: ReadOptions) -> Table:
         table.settled["sheet"] = name
         table.remarks.append(f"The records are in the list '{name}'.")
     return table
+
+
+def _refuse_a_part(document: Any) -> None:
+    """Refuse a feed's reply that says that it is not all of the data, or that it is an error."""
+    envelope = open_envelope(document)
+    size, total = len(envelope.records), envelope.total or 0
+    if not size and (complaint := server_error(document)):
+        raise InputError(f"It is a server's error message, '{complaint}', not the data.")
+    if envelope.has_more or envelope.has_earlier or total > size > 0:
+        share = f": it holds {size:,} of {total:,} records" if total > size else ""
+        raise InputError(
+            f"It is one page of several{share}. Give the address of the feed's first page, and tsgc follows "
+            "its links to the others. If it has none, use the publisher's download of the whole data."
+        )
 
 
 def _has_date(record: dict[str, Any]) -> bool:
