@@ -1,12 +1,14 @@
 import datetime
+from pathlib import Path
 
+import pandas as pd
 import pytest
 import yaml
 from hypothesis import given
 from hypothesis import strategies as st
 
 from tsgc import InputError, resources
-from tsgc.spec import dump_spec, load_spec, parse_spec
+from tsgc.spec import dump_spec, load_spec, parse_spec, spec_from
 
 MINIMAL = "title: T\nseries:\n  file: a.csv\n"
 
@@ -59,7 +61,6 @@ def test_a_date_is_the_same_however_it_is_quoted(date):
         ("  url: http://localhost/a.csv", "needs sha256"),
         ("title: again", "line 4: the key 'title' is given twice"),
         ("commentary: a: b", "line 4: this is not valid YAML"),
-        ("model:\xa0\n  q: 1", "no-break spaces"),
         ("model:\n\tq: 1", "Indent with spaces"),
     ],
 )
@@ -126,3 +127,31 @@ def test_a_region_overrides_only_its_own_settings():
 )
 def test_rt_methods_follow_what_is_given(rt, methods):
     assert parse_spec(dump_spec(parse_spec(f"{MINIMAL}rt: {rt}"))).rt.chosen == methods
+
+
+@pytest.mark.parametrize("space", ["\xa0", "\u202f"])
+def test_no_break_spaces_lay_out_a_spec_as_plain_ones_do(space):
+    text = "title: T \nseries:\n  file: x.csv # data\n  where: { a: b, c: 'd' }\nauthors:\n  - name: Ann\n"
+    assert parse_spec(text.replace(" ", space)) == parse_spec(text)
+
+
+def test_no_break_spaces_in_text_are_kept():
+    spec = parse_spec("title: Grippe\xa0:\xa010\xa0000\nseries: {file: 'a,\xa0b.csv', name: \"x\\_\"}")
+    assert (spec.title, spec.series.file) == ("Grippe\xa0:\xa010\xa0000", "a,\xa0b.csv")
+    assert parse_spec(dump_spec(spec)) == spec
+
+
+def test_a_dict_is_validated_as_a_file_is():
+    series = {"file": Path("x.csv"), "where": {"year": 2021}, "missing": (-99,), "simulated": True}
+    keys = {"title": 2021, "series": series, "windows": {"start": pd.Timestamp("2021-02-01")}}
+    text = "title: 2021\nseries: {file: x.csv, where: {year: 2021}, missing: [-99], simulated: true}\n"
+    assert spec_from(keys) == parse_spec(text + "windows: {start: 2021-02-01}")
+    with pytest.raises(InputError, match=r"^spec, series.vaule: unknown key. Did you mean 'value'"):
+        spec_from({"title": "T", "series": {"file": "x.csv", "vaule": "n"}})
+
+
+def test_a_token_in_place_of_its_variable_is_refused_and_not_repeated():
+    token = "Zx81kQp0Lm3Nv7Rt5Wy2Ab9Cd"
+    with pytest.raises(InputError, match="name of an environment variable") as caught:
+        spec_from({"title": "T", "series": {"file": "x.csv", "token_env": token}})
+    assert token not in str(caught.value)

@@ -1,6 +1,8 @@
 """YAML → validated, frozen objects."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import yaml
 from pydantic import ValidationError
@@ -8,9 +10,9 @@ from pydantic import ValidationError
 from tsgc.errors import InputError
 from tsgc.spec.problems import explain
 from tsgc.spec.root import Spec
-from tsgc.spec.yaml_reader import MAX_BYTES, decode, read_yaml
+from tsgc.spec.yaml_reader import MAX_BYTES, Document, as_document, decode, read_yaml, with_plain_spaces
 
-__all__ = ["Spec", "dump_spec", "load_spec", "parse_spec"]
+__all__ = ["Spec", "dump_spec", "load_spec", "parse_spec", "spec_from"]
 
 
 def load_spec(path: Path) -> Spec:
@@ -26,10 +28,18 @@ def load_spec(path: Path) -> Spec:
 
 def parse_spec(text: str, name: str = "spec.yml") -> Spec:
     """Validate the text of a spec; `name` stands for it in messages."""
-    document = read_yaml(text, name)
+    return _validated(read_yaml(text, name))
+
+
+def spec_from(keys: Mapping[str, Any], name: str = "spec") -> Spec:
+    """Validate a spec that is given as a dict, with the same rules and messages as for a file."""
+    return _validated(as_document(keys, name))
+
+
+def _validated(document: Document) -> Spec:
     if not isinstance(document.data, dict):
         raise InputError(
-            f"{name}: this is not a spec, which has keys such as 'title' and 'series'. "
+            f"{document.name}: this is not a spec, which has keys such as 'title' and 'series'. "
             "To write one for a data file, run `tsgc init FILE`."
         )
     try:
@@ -42,5 +52,6 @@ def dump_spec(spec: Spec) -> str:
     """Return the spec as YAML with every default written out, so that later defaults cannot change it."""
     data = spec.model_dump(mode="json")
     readable = yaml.safe_dump(data, sort_keys=False, allow_unicode=True)
-    # PyYAML writes U+0085 as it is, and then reads it as a space.
-    return yaml.safe_dump(data, sort_keys=False) if "\x85" in readable else readable
+    # PyYAML writes U+0085 and no-break spaces as they are, and some would be read back as plain spaces.
+    is_exact = "\x85" not in readable and with_plain_spaces(readable) == readable
+    return readable if is_exact else yaml.safe_dump(data, sort_keys=False)

@@ -1,18 +1,29 @@
 """YAML → plain data in which every scalar but null is text, so that `NO` and `06` survive."""
 
 import codecs
+import datetime
+import os
+import re
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import yaml
+from pydantic import BaseModel
 
 from tsgc.errors import InputError
+from tsgc.options import Place
 
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # with aliases expanded
 
-Place = tuple[str | int, ...]
+# Text that is pasted from a web page or a word processor has no-break spaces where YAML needs plain ones.
+_NO_BREAK = re.compile("[\xa0\u2007\u202f]")
+_LINE_START = re.compile(r"(?:\s|-(?=\s))*(?:\w[\w.-]*\s*:\s+)?")
+_QUOTED = r"""(?P<quoted>(?<!\w)(?:"(?:[^"\\]|\\.)*"|'[^']*'))"""
+_GAPS = re.compile(rf"{_QUOTED}|(?<!\s)\s+(?=#|$)")
+_GAPS_IN_BRACKETS = re.compile(rf"{_QUOTED}|(?<!\s)\s+(?=[#:,\]}}]|$)|(?<=[:,\[{{])\s+")
 
 
 @dataclass
@@ -39,7 +50,7 @@ def decode(raw: bytes, name: str) -> str:
 
 def read_yaml(text: str, name: str) -> Document:
     """Parse one YAML document within the limits on nesting and aliases."""
-    document = Document(name)
+    document, text = Document(name), with_plain_spaces(text)
     try:
         _check_nesting(text, document)
         root = yaml.compose(text, Loader=yaml.SafeLoader)
@@ -59,6 +70,42 @@ def read_yaml(text: str, name: str) -> Document:
         ) from None
     document.data = None if root is None else _plain(root, (), document)
     return document
+
+
+def with_plain_spaces(text: str) -> str:
+    """Replace the no-break spaces that lay a spec out, one for one. Those within a value's text stay."""
+    if not _NO_BREAK.search(text):
+        return text
+
+    def plain(gap: re.Match[str]) -> str:
+        return gap[0] if gap.lastgroup == "quoted" else _NO_BREAK.sub(" ", gap[0])
+
+    def mend(line: str) -> str:
+        start = _LINE_START.match(line)
+        assert start  # It also matches nothing.
+        value = line[start.end() :]
+        return plain(start) + (_GAPS_IN_BRACKETS if value.startswith(("{", "[")) else _GAPS).sub(plain, value)
+
+    return "\n".join(map(mend, text.split("\n")))
+
+
+def as_document(data: Any, name: str) -> Document:
+    """Return Python data as if it had been read from YAML, so that both are validated alike."""
+
+    def plain(value: Any, depth: int) -> Any:
+        if depth > MAX_DEPTH:
+            raise InputError(f"{name}: the spec is nested more than {MAX_DEPTH} levels deep. Flatten it.")
+        if value is None or isinstance(value, str | BaseModel):
+            return value
+        if isinstance(value, Mapping):
+            return {str(key): plain(item, depth + 1) for key, item in value.items()}
+        if isinstance(value, Iterable):
+            return [plain(item, depth + 1) for item in value]
+        if isinstance(value, datetime.date):
+            return value.isoformat().removesuffix("T00:00:00")
+        return os.fspath(value) if isinstance(value, os.PathLike) else str(value)
+
+    return Document(name, plain(data, 0))
 
 
 def _check_nesting(text: str, document: Document) -> None:
