@@ -8,7 +8,7 @@ import pandas as pd
 from tsgc.data.notes import Note
 from tsgc.data.options import option
 from tsgc.data.reading.rows import Rows
-from tsgc.data.reading.table import cell_text, is_blank
+from tsgc.data.reading.table import cell_text
 from tsgc.data.reading.versioned.ledger import Ledger, groups, take_rows
 from tsgc.data.reading.versioned.stamps import fault_note, usual_report_days
 from tsgc.data.spacing import calendar
@@ -61,29 +61,21 @@ def added_up(ledger: Ledger, decimal: str | None) -> tuple[Rows, np.ndarray]:
     """Return a row for each cell with the sum of its changes, and the position of each cell's first row."""
     if ledger.is_line_list:
         return ledger.rows, np.arange(len(ledger))
+    if (withheld := ledger.withheld & ledger.dated).any():
+        raise InputError(
+            f"Row {ledger.rows.table.cells.index[withheld.argmax()]} withholds its count, and such changes "
+            f"cannot be added up. Put numbers in their place, or give snapshots with {option('version')}."
+        )
     # Rows without a date stay apart, for the reader to tell footnotes from counts.
     cells = groups(np.where(ledger.dated, ledger.cells, -1 - np.arange(len(ledger))))
     first = np.unique(cells, return_index=True)[1]
     rows = take_rows(ledger.rows, first)
     sums, mark = {}, "," if decimal == "comma" else "."
     for name, values in ledger.values.items():
-        _refuse_withheld(ledger, str(name), values)
         totals = pd.Series(values).groupby(cells).sum(min_count=1).round(9)
         sums[str(name)] = pd.array([cell_text(total).replace(".", mark) for total in totals.tolist()], "str")
     rows.table.cells = rows.table.cells.assign(**sums)
     return rows, first
-
-
-def _refuse_withheld(ledger: Ledger, name: str, values: np.ndarray) -> None:
-    cells = ledger.rows.table.cells[name]
-    text = pd.Index(cells.astype("str"))
-    is_range = text.str.contains(r"^[<≤]|^\d+ ?(?:-|–|to) ?\d+$")
-    if (withheld := (is_range | (np.isnan(values) & ~is_blank(text))) & ledger.dated).any():
-        at = withheld.argmax()
-        raise InputError(
-            f"Row {cells.index[at]} has '{text[at][:60]}' in '{name}', and changes that are withheld cannot "
-            f"be added up. Put numbers in their place, or give snapshots with {option('version')}."
-        )
 
 
 def days_covered(ledger: Ledger, file_days: np.ndarray, newest: np.datetime64) -> np.ndarray:

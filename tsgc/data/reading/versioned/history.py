@@ -32,7 +32,8 @@ class ReportHistory:
 
     def attach(self, series: CountSeries, column: str | None, at: np.ndarray) -> CountSeries:
         """Give a region's series its reports. `at` are the positions of its rows among the latest."""
-        rows = self._rows_by_region[self.ledger.regions[self.latest[at[0]]]]
+        regions = np.unique(self.ledger.regions[self.latest[at]])
+        rows = np.concatenate([self._rows_by_region[region] for region in regions])
         rows = rows[self.ledger.dated[rows] & ~np.isnan(self.ledger.values[column][rows])]
         changes = self._changes(rows, self.ledger.values[column][rows])
         if series.is_cumulative:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from tsgc.data.options import ReadOptions, as_list, option
 from tsgc.data.reading import vocabulary
-from tsgc.data.reading.numbers import parse_numbers
+from tsgc.data.reading.numbers import Numbers, parse_numbers
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.table import distinct
 from tsgc.data.reading.value_columns import is_measure
@@ -27,17 +27,23 @@ class Ledger:
     """By column. A line list has one, under None, that is 1 for every row."""
     regions: np.ndarray
     parts: np.ndarray
+    withheld: np.ndarray
+    """Marks the rows with a count such as `<5`, whose value is then its least."""
 
     @classmethod
     def of(cls, rows: Rows, stamps: Stamps, columns: list[str], options: ReadOptions) -> Self:
         """Read the columns of counts, and find the labels that tell a report's rows apart."""
         table, nothing = rows.table, np.zeros(len(rows.days), int)
         by = [table.column(name, "by") for name in as_list(options.by)]
-        regions = groups(nothing, *(distinct(table.cells[name])[0] for name in by))
+        regions = groups(nothing, *(_labels(table.cells[name]) for name in by))
         if not columns:
-            return cls(rows, stamps, {None: np.ones(len(nothing))}, regions, regions)
-        values: dict[str | None, np.ndarray] = {name: _numbers(rows, name, options) for name in columns}
-        return cls(rows, stamps, values, regions, _parts(rows, stamps, regions, {*columns, *by}, options))
+            return cls(rows, stamps, {None: np.ones(len(nothing))}, regions, regions, nothing > 0)
+        numbers = {name: _numbers(rows, name, options) for name in columns}
+        values: dict[str | None, np.ndarray] = {name: found.values for name, found in numbers.items()}
+        withheld = np.any([found.slack > 0 for found in numbers.values()], axis=0)
+        return cls(
+            rows, stamps, values, regions, _parts(rows, stamps, regions, {*columns, *by}, options), withheld
+        )
 
     def __len__(self) -> int:
         return len(self.regions)
@@ -69,7 +75,9 @@ class Ledger:
         """Return the rows that a mask or positions choose."""
         stamps = replace(self.stamps, days=self.stamps.days[at], ranks=self.stamps.ranks[at])
         values = {name: column[at] for name, column in self.values.items()}
-        return type(self)(take_rows(self.rows, at), stamps, values, self.regions[at], self.parts[at])
+        return type(self)(
+            take_rows(self.rows, at), stamps, values, self.regions[at], self.parts[at], self.withheld[at]
+        )
 
 
 def take_rows(rows: Rows, at: np.ndarray) -> Rows:
@@ -87,21 +95,22 @@ def groups(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
     return numbers
 
 
-def _numbers(rows: Rows, name: str, options: ReadOptions) -> np.ndarray:
+def _numbers(rows: Rows, name: str, options: ReadOptions) -> Numbers:
     cells = rows.table.cells[name]
-    table = replace(rows.table, cells=rows.table.cells.assign(**{name: _blanked(cells, options.missing)}))
-    numbers = parse_numbers(table, name, options.decimal)
+    numbers = parse_numbers(rows.table, name, options.decimal, True, options.missing, options.withheld_below)
     if (unreadable := numbers.unreadable & ~np.isnat(rows.days)).any():
         at = unreadable.argmax()
         raise InputError(
             f"Row {cells.index[at]} has '{cells.iloc[at][:60]}' in '{name}' for {rows.days[at]}, which is "
             f"not a count. Correct it or leave it empty, or check {option('value')} and {option('decimal')}."
         )
-    return numbers.values
+    return numbers
 
 
-def _blanked(cells: pd.Series, missing: list[str]) -> pd.Series:
-    return cells.astype("str").mask(cells.isin(missing), "") if missing else cells
+def _labels(column: pd.Series) -> np.ndarray:
+    """Number a column's labels. Two versions may spell one with other capitals or accents."""
+    codes, cells = distinct(column)
+    return pd.factorize(cells.map(vocabulary.fold))[0][codes]
 
 
 def _parts(
@@ -111,9 +120,7 @@ def _parts(
     cells = rows.table.cells
     vouched = {rows.table.column(name, "sum_over") for name in options.sum_over}
     names = [name for name in cells if name not in taken and name not in rows.date_columns]
-    labels = {
-        name: distinct(cells[name])[0] for name in names if name in vouched or not is_measure(rows, name)
-    }
+    labels = {name: _labels(cells[name]) for name in names if name in vouched or not is_measure(rows, name)}
     plain = {name for name in labels if name in vouched or vocabulary.PART.in_name(name)}
     parts, places = regions, groups(regions, rows.days, stamps.ranks)
     for name in sorted(labels, key=lambda name: (name not in plain, labels[name].max(initial=0))):
