@@ -1,5 +1,7 @@
+import errno
 import io
 import json
+from pathlib import Path
 
 import pandas as pd
 import pytest
@@ -7,7 +9,8 @@ from typer.main import get_command
 from typer.testing import CliRunner
 
 from tests.data.samples import DATES, NEW, is_the_sample, lines, plain
-from tests.data.test_sources import HASH, cache, server  # noqa: F401 (fixtures)
+from tests.data.servers import HASH, cache, pauses, server  # noqa: F401 (fixtures)
+from tsgc.analysis.inputs import gather
 from tsgc.cli import app, starter
 from tsgc.data import ReadOptions, locate, read_regions
 from tsgc.errors import InputError
@@ -143,8 +146,18 @@ def test_init_overwrites_only_when_asked(run, tmp_path):
     assert is_the_sample(series_of(tmp_path / "x.yml")[""])
 
 
-def test_init_pins_a_url(run, tmp_path, server):  # noqa: F811
-    run("init", f"{server.url}/x.csv")
+def test_init_writes_a_live_feed_without_its_token(run, tmp_path, server, monkeypatch):  # noqa: F811
+    monkeypatch.setenv("FEED_TOKEN", "s3cret")
+    done = run("init", f"{server.url}/x.csv?day=1", "--token-env", "FEED_TOKEN")
+    source = load_spec(tmp_path / "x.yml").series
+    assert (source.file, source.sha256, source.token_env) == (f"{server.url}/x.csv?day=1", None, "FEED_TOKEN")
+    inputs = b"".join(dict(gather(tmp_path / "x.yml").regions())[""].values())
+    assert [request.headers["Authorization"] for request in server.asked] == ["Bearer s3cret"] * 2
+    assert "s3cret" not in done.output + (tmp_path / "x.yml").read_text() + inputs.decode(errors="replace")
+
+
+def test_init_pins_a_url_when_asked(run, tmp_path, server):  # noqa: F811
+    run("init", f"{server.url}/x.csv", "--pin")
     assert load_spec(tmp_path / "x.yml").series.sha256 == HASH
     assert is_the_sample(series_of(tmp_path / "x.yml")[""])
     assert len(server.asked) == 1
@@ -159,3 +172,70 @@ def test_init_copies_an_example_with_its_files(run, tmp_path, tmp_path_factory, 
     run("init", "--example", "a", "--out", "sub/mine.yml")
     written = {path.relative_to(tmp_path).as_posix() for path in tmp_path.rglob("*.*")}
     assert written == {"example.yml", "example.csv", "sub/mine.yml", "sub/a.md", "sub/a.refs.bib"}
+
+
+def test_init_sets_up_a_line_list_with_report_dates(run, tmp_path):
+    onset = DATES.repeat(3)
+    reported = onset + pd.to_timedelta([0, 1, 3] * len(DATES), "D")
+    pd.DataFrame({"name": "Ann", "onset": onset, "notified": reported}).to_csv("x.csv", index=False)
+    assert "Report dates are from 'notified'" in run("init", "x.csv").stderr
+    source = load_spec(tmp_path / "x.yml").series
+    assert (source.date, source.report_date, source.counts) == ("onset", "notified", "rows")
+    inputs = dict(gather(tmp_path / "x.yml").regions())[""]
+    assert b"Ann" not in inputs["series.csv"] + inputs["series.json"] + inputs["series-reports.csv"]
+    assert parse_spec((tmp_path / "x.yml").read_text().replace("# nowcast", "nowcast")).nowcast.max_delay
+
+
+def test_a_full_disk_is_named_and_leaves_no_spec(run, tmp_path, monkeypatch):
+    def full(path, content):
+        path.touch()
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (tmp_path / "x.csv").write_text(plain())
+    monkeypatch.setattr(Path, "write_bytes", full)
+    with pytest.raises(OSError, match=r"x\.yml"):
+        run("init", "x.csv")
+    assert [path.name for path in tmp_path.iterdir()] == ["x.csv"]
+
+
+@pytest.mark.parametrize(
+    ("text", "encoding"),
+    [
+        ("# mine\ntitle: T\ntemplate: report  # kept\nseries: {file: x.csv}", "utf-8"),
+        ("# mine\r\ntitle: T  # kept\r\nseries:\r\n  file: x.csv\r\n", "utf-16"),
+        ("# mine\n{title: T, series: {file: x.csv}}  # kept\n", "utf-8-sig"),
+        (
+            "# mine\ntitle: T  # kept\ntemplate: paper\nseries: {file: x.csv}\ncommentary: |\n  No line end",
+            "utf-8",
+        ),
+    ],
+)
+def test_customise_points_a_spec_at_its_copies(run, tmp_path, text, encoding):
+    spec = tmp_path / "x.yml"
+    spec.write_bytes(text.encode(encoding))
+    (tmp_path / "x.csv").write_text(plain())
+    before = gather(spec)
+    run("customise", "x.yml")
+    edited = spec.read_bytes().decode(encoding)
+    assert "# mine" in edited
+    assert "# kept" in edited
+    assert ("\r" in text) == (edited.count("\r") == edited.count("\n"))
+    assert load_spec(spec).commentary == before.spec.commentary
+    assert bool(load_spec(spec).paper) == ("paper" in text)
+    section = min((tmp_path / "templates" / "sections").iterdir())
+    section.write_text("Mine")
+    changed = {name for name, content in gather(spec).common.items() if content != before.common[name]}
+    assert changed == {"spec.yml", f"templates/sections/{section.name}"}
+    with pytest.raises(InputError, match="already has"):
+        run("customise", "x.yml")
+
+
+def test_customise_overwrites_nothing(run, tmp_path):
+    (tmp_path / "x.yml").write_text("title: T\nseries: {file: x.csv}\n")
+    (tmp_path / "analysis.ipynb").write_text("Mine")
+    with pytest.raises(InputError, match=r"analysis\.ipynb exists"):
+        run("customise", "x.yml")
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["analysis.ipynb", "x.yml"]
+    run("customise", "x.yml", "--into", "own")
+    assert load_spec(tmp_path / "x.yml").notebook == "own/analysis.ipynb"
+    assert (tmp_path / "analysis.ipynb").read_text() == "Mine"
