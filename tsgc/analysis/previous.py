@@ -46,7 +46,7 @@ class EarlierVersions:
         if kind != self._kind:
             return
         # A later file that `--as-of` cut had filled in by then, so it is no version of that day.
-        own = {} if getattr(series, "cut_from", None) else {_issued(series): series.new}
+        own = {} if series.cut_from else {_issued(series): series.new}
         self.by_day = _kept_versions(inputs) | own | self.by_day
 
     def to_files(self) -> dict[str, bytes]:
@@ -60,7 +60,7 @@ class EarlierVersions:
 
 def with_earlier_versions(series: CountSeries, files: Mapping[str, bytes]) -> CountSeries:
     """Give a series the reports that the spec's earlier runs imply, if they show that it is revised."""
-    if series.reports is not None or getattr(series, "cut_from", None):
+    if series.reports is not None or series.cut_from:
         return series
     today, new = _issued(series), series.new.dropna()
     versions = {day: counts for day, counts in _kept_versions(files).items() if day < today}

@@ -79,7 +79,7 @@ def _first_version(series: CountSeries) -> pd.DataFrame:
     if series.reports is not None:
         return series.reports[series.reports["report_date"] == series.reports["report_date"].min()]
     new = series.new.dropna()
-    issued = getattr(series, "cut_from", None) or series.file_end or series.values.index[-1]
+    issued = series.cut_from or series.file_end or series.values.index[-1]
     return pd.DataFrame({"date": new.index, "report_date": issued, "count": new.to_numpy()})
 
 
@@ -89,25 +89,32 @@ def _completed(series: CountSeries, rules: CleaningRules, made: Nowcast) -> Clea
     The result's `published` still has the counts as they were reported, and its `draws` the nowcast's.
     """
     dates = made.paths.index
-    dates = dates[(dates >= series.values.index[0]) & (dates <= (series.file_end or series.values.index[-1]))]
-    changes = made.paths.loc[dates].sub(made.reported.loc[dates], axis="index")
-    expected = pd.Series(np.median(changes, axis=1), dates)
-    if (changes % 1 == 0).all(axis=None):
-        # The means, rounded so as to keep their sum: the medians of small counts would mostly be zero.
-        means = changes.clip(*np.quantile(changes, [0.005, 0.995], axis=1), axis="index").mean(axis=1)
-        scale = np.median(changes.sum()) / means.sum() if (means >= 0).all() and means.any() else 1
-        expected = pd.Series(np.diff((means * scale).cumsum().round(), prepend=0), dates)
+    inside = (dates >= series.values.index[0]) & (dates <= (series.file_end or series.values.index[-1]))
+    dates = dates[inside]
+    changes = (made.paths.to_numpy() - made.reported.to_numpy()[-len(inside) :, None])[inside]
+    expected = pd.Series(_typical(changes), dates)
     history = clean(_with_changes(series, expected), rules, completed=True)
-    published = history.published - expected.reindex(history.published.index, fill_value=0)
-    kept = history.new.reindex(dates.intersection(history.new.index))
-    draws = changes.loc[kept.index].add(kept - expected.loc[kept.index], axis="index").clip(lower=0)
-    notes = tuple(Note("nowcast", text) for text in made.notes)
-    return replace(
-        history,
-        published=published.round(9).rename("published"),
-        draws=draws if len(draws) else None,
-        notes=history.notes + notes,
-    )
+    published = history.published - expected.reindex(history.published.index, fill_value=0).to_numpy()
+    # Cleaning may have moved a count, left it out, or ended the series before it.
+    kept = dates <= history.new.index[-1]
+    moved = history.new.reindex(dates).to_numpy() - expected.to_numpy()
+    draws = pd.DataFrame((changes + moved[:, None])[kept].clip(0), dates[kept]) if kept.any() else None
+    notes = history.notes + tuple(Note("nowcast", text) for text in made.notes)
+    return replace(history, published=published.round(9), draws=draws, notes=notes)
+
+
+def _typical(changes: np.ndarray) -> np.ndarray:
+    """Return each date's median change. Whole counts share out the median of their sum, and stay whole.
+
+    The medians of small counts would be mostly zero, and so add up to too little.
+    """
+    medians = np.median(changes, axis=1)
+    if (changes % 1).any():
+        return medians
+    means = changes.mean(axis=1)
+    excess = np.abs(means - medians)
+    shared = means + (np.median(changes.sum(axis=0)) - means.sum()) * excess / max(excess.sum(), 1e-9)
+    return np.diff(np.clip(shared, changes.min(axis=1), changes.max(axis=1)).cumsum().round(), prepend=0)
 
 
 def _with_changes(series: CountSeries, changes: pd.Series) -> CountSeries:
@@ -153,9 +160,9 @@ def over_draws(
     """Run a forecaster on several completions of a nowcast series, and pool its paths.
 
     Only PATHS_EACH paths of each run are kept, so a forecaster that makes no more than that saves time.
-    For a series without draws, this is one plain run.
+    For a series without draws, or a forecaster whose `takes_draws` is true, this is one plain run.
     """
-    if history.draws is None:
+    if history.draws is None or getattr(forecaster, "takes_draws", False):
         return forecaster(history, horizon, seed)
     runs = [forecaster(version, horizon, seed + at) for at, version in enumerate(completions(history))]
     shares = [made.reordered(np.arange(made.paths.shape[1])[:PATHS_EACH]) for made in runs]

@@ -8,9 +8,11 @@ from pydantic import ValidationError
 
 from tsgc.errors import InputError
 from tsgc.models.arguments import as_date, whole_number
-from tsgc.models.nowcast.finals import draw_finals
+from tsgc.models.nowcast.draws import draw_finals
+from tsgc.models.nowcast.hindsight import with_hindsight
 from tsgc.models.nowcast.ladder import assumed_ladder, fit_ladder
 from tsgc.models.nowcast.max_delay import choose_max_delay, later_reports_note
+from tsgc.models.nowcast.outstanding import find_outstanding
 from tsgc.models.nowcast.prior import given_prior
 from tsgc.models.nowcast.reports import check_reports
 from tsgc.models.nowcast.results import Nowcast
@@ -98,7 +100,9 @@ def nowcast(
             f"can be learnt only from {LEAST_REPORTS} or more, a {known.frequency.unit} or more apart. "
             "Wait for more, or give a delay distribution."
         )
-    finals = draw_finals(triangle, ladder, whole_number(draws, "draws"), rng) * triangle.unit
+    outstanding, error = with_hindsight(triangle, find_outstanding(triangle, ladder))
+    by_age = draw_finals(outstanding, error, whole, whole_number(draws, "draws"), rng)
+    finals = by_age[: len(triangle.dates)][::-1] * triangle.unit
     delays = pd.Index(triangle.delays(np.arange(triangle.final_age + 1)), name="delay")
     return Nowcast(
         paths=pd.DataFrame(finals.clip(0, LARGEST.get(measure or "")), triangle.dates[-len(finals) :]),
@@ -110,7 +114,7 @@ def nowcast(
         versions=len(triangle.reports) if learnt else 0,
         revised=triangle.revised if learnt else 1.0,
         days_followed=int((known.as_of - known.report_dates.min()).astype(int)),
-        unseen_error=ladder.unseen_error,
+        unseen_error=float(ladder.unseen_error[-1]),
         notes=known.notes + later_reports_note(known, max_delay),
     )
 

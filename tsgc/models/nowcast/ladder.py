@@ -14,20 +14,13 @@ import numpy as np
 
 from tsgc.models.nowcast.prior import DelayPrior, fitted_prior
 from tsgc.models.nowcast.triangle import Triangle
+from tsgc.models.nowcast.weights import weigh_reports
 from tsgc.periods import DAILY
 
 DAILY_ORIGINS, ORIGINS = 120, 40
 """How many earlier nowcasts size the errors."""
-SHORT_MEMORY, LONG_MEMORY_DAYS, LONG_MEMORY = 3, 70, 12
-"""Half-lives of a report's weight, in reports unless in days. Reporting drifts, but tends to come back, so
-a short memory and a long one together do better than any one between."""
-SHORT_SHARE, SHORT_CHANGES = 0.5, 20
-"""The weight of the short memory, which is halved if it holds only this many changes."""
-SMALL = 10
 WEEKDAY_CHANGES = 10
 """A weekday's own ladder counts as much as the common one once it has seen this many changes at an age."""
-UNUSUAL = 1.6
-"""A report that revises more than this many times the usual share is weighted down in proportion."""
 LEAST_SHARE = 1e-6
 
 
@@ -43,8 +36,10 @@ class Ladder:
     """The same, on an average weekday."""
     removals: np.ndarray
     """What is still to be taken away."""
-    unseen_error: float
-    """The relative error that comes from delays longer than any that could be seen so far."""
+    unseen_error: np.ndarray
+    """The relative error that comes from delays longer than any that each origin could have seen."""
+    shift: np.ndarray
+    """The relative error that comes from a recent change in the delays, at each origin."""
     dispersion: float
     """The variance of one report's change to one date, over that of a Poisson count."""
 
@@ -52,7 +47,9 @@ class Ladder:
 def assumed_ladder(triangle: Triangle, prior: DelayPrior) -> Ladder:
     """Return the ladder of given delays, for a triangle with too few reports to learn from."""
     share, origins = prior.share[None], np.array([len(triangle.reports) - 1])
-    return Ladder(origins, share, share, np.zeros_like(share), unseen_error=0, dispersion=1)
+    return Ladder(
+        origins, share, share, np.zeros_like(share), unseen_error=np.zeros(1), shift=np.zeros(1), dispersion=1
+    )
 
 
 def fit_ladder(triangle: Triangle, prior: DelayPrior | None = None) -> Ladder:
@@ -61,7 +58,7 @@ def fit_ladder(triangle: Triangle, prior: DelayPrior | None = None) -> Ladder:
         -(DAILY_ORIGINS if triangle.frequency == DAILY else ORIGINS) :
     ]
     before, after = triangle.steps
-    weights = _weights(triangle, origins)
+    weights, shift = weigh_reports(triangle, origins)
     week = triangle.frequency.block
     # Steps with the same gap and weekday are added up first, which keeps the loops over ages small.
     codes = triangle.gaps.clip(max=triangle.final_age) * week + triangle.reports[:-1] % week
@@ -74,7 +71,9 @@ def fit_ladder(triangle: Triangle, prior: DelayPrior | None = None) -> Ladder:
     by_weekday = _weekday_ladders(sums, average) if week > 1 else average[:, None]
     share = by_weekday[np.arange(len(origins)), triangle.reports[origins] % week]
     dispersion = _dispersion(triangle, weights[-1], by_weekday[-1], removals[-1])
-    return Ladder(origins, share, average, removals, prior.unseen_error, dispersion)
+    return Ladder(
+        origins, share, average, removals, prior.unseen_error * np.ones(len(origins)), shift, dispersion
+    )
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,43 +85,6 @@ class _Sums:
     removed: np.ndarray
     gaps: np.ndarray
     weekdays: np.ndarray
-
-
-def _weights(triangle: Triangle, origins: np.ndarray) -> np.ndarray:
-    """Return the weight of each step from a report to the next, at each origin."""
-    before, after = triangle.steps
-    gap = np.median(triangle.gaps)
-    waited = triangle.reports[origins, None] - triangle.reports[1:]
-    # Reports count alike whatever their size, or a past wave would outweigh the present.
-    sizes, changes = after.mean(axis=1) + 1, np.abs(after - before).sum(axis=1)
-    known = (waited >= 0) * _ordinariness(triangle) / (sizes + SMALL)
-    half_lives = (SHORT_MEMORY * gap, max(LONG_MEMORY * gap, LONG_MEMORY_DAYS / triangle.frequency.days))
-    short, long = (0.5 ** (waited.clip(0) / half_life) for half_life in half_lives)
-    recent_changes = (short * (waited >= 0)) @ changes
-    share = (SHORT_SHARE * recent_changes / (recent_changes + SHORT_CHANGES))[:, None]
-    short, long, cases = short * known, long * known, (long * (waited >= 0)) @ sizes
-    mixed = share * short / (short @ sizes)[:, None] + (1 - share) * long / (long @ sizes)[:, None]
-    # Scaled to the cases that they rest on, which is what a prior's weight is set against.
-    return mixed * np.minimum(cases, 1 / (mixed**2 @ sizes))[:, None]
-
-
-def _ordinariness(triangle: Triangle) -> np.ndarray:
-    """Weight down a rewriting of the whole history, which says little about the next report.
-
-    It shows in the older half of the ages, where little else happens.
-    """
-    before, after = (counts[:, triangle.final_age // 2 :] for counts in triangle.steps)
-    changed, exposed = np.abs(after - before).sum(axis=1), np.maximum(before, after).sum(axis=1)
-    exposed = exposed * triangle.gaps
-    if not exposed.any():
-        return np.ones(len(changed))
-    rates, weekdays = changed / exposed.clip(1), triangle.reports[1:] % triangle.frequency.block
-    usual = np.full(len(rates), np.quantile(rates[exposed > 0], 0.75, method="lower"))
-    for weekday in np.flatnonzero(np.bincount(weekdays) > 2):  # One weekday may bring all the late reports.
-        same = weekdays == weekday
-        usual[same] = usual[same].clip(np.median(rates[same]))
-    allowed = UNUSUAL * (usual * exposed + 3)
-    return (allowed / np.maximum(changed, allowed)) ** 2
 
 
 def _common_ladder(sums: _Sums, prior: DelayPrior) -> tuple[np.ndarray, np.ndarray]:

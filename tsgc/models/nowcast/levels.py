@@ -4,12 +4,12 @@ A count that is hardly reported yet says little about its final value. So each d
 predicted from the completed dates before it, and the report then moves that prediction as far as it deserves.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 
-DAMPING = 1.0
-"""The share of the last week's growth that a prediction carries on."""
+DAMPING = 0.5
+"""The share of the last growth that a prediction carries on for a week or more. For a day, it is all."""
+GROWTH_CASES = 5
+"""Added to both weeks of a growth rate, so that small counts set no trend."""
 LARGEST_GROWTH = 1.0
 """In logs, from one week (or longer period) to the next."""
 PREDICTION_ERROR, PREDICTION_DATES = 0.2, 3
@@ -22,15 +22,6 @@ PATTERN_CASES = 30
 """A weekday's level is shrunk towards the average as if by this many cases."""
 
 
-@dataclass(frozen=True, eq=False)
-class Levels:
-    """One row an origin, one column an age."""
-
-    final: np.ndarray
-    variance: np.ndarray
-    """Of the final count, for reasons that belong to that date alone."""
-
-
 def expected_finals(
     counts: np.ndarray,
     share: np.ndarray,
@@ -38,8 +29,8 @@ def expected_finals(
     exists: np.ndarray,
     week: int,
     dispersion: float,
-) -> Levels:
-    """Complete the counts, from the oldest age to the youngest.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the expected final counts, and their variance for reasons that belong to each date alone.
 
     Args:
         counts: As reported, one row an origin and one column an age.
@@ -70,15 +61,16 @@ def expected_finals(
         variance[:, age] = prior * (1 - gain * share[:, age]).clip(0)
         # What is uncertain about this date makes the next prediction less sure.
         doubt += ((variance[:, age] - size).clip(0) / (size + 1) ** 2 - doubt / 2) / week
-    return Levels(final, variance)
+    return final, variance
 
 
 def _predict(older: np.ndarray, exists: np.ndarray, week: int) -> np.ndarray:
     """Carry on the mean of the last week at a damped rate. `older` has two weeks, the latest date first."""
+    last_days, days_before = exists[:, :week].sum(axis=1).clip(1), exists[:, week:].sum(axis=1)
     last, before = older[:, :week].sum(axis=1), older[:, week:].sum(axis=1)
-    growth = np.log((last + 5) / (before + 5)).clip(-LARGEST_GROWTH, LARGEST_GROWTH) * exists[:, -1]
-    mean = (last + 0.5) / np.maximum(exists[:, :week].sum(axis=1), 1)
-    return mean * np.exp(DAMPING * growth * (week + 1) / (2 * week))
+    ratio = (last * days_before / last_days + GROWTH_CASES) / (before + GROWTH_CASES)
+    growth = np.log(ratio).clip(-LARGEST_GROWTH, LARGEST_GROWTH) * 2 / (last_days + days_before)
+    return (last + 0.5) / last_days * np.exp((1 if week > 1 else DAMPING) * growth * (last_days + 1) / 2)
 
 
 def _pattern(finals: np.ndarray, trusted: np.ndarray, week: int) -> np.ndarray:

@@ -24,7 +24,8 @@ class DelayPrior:
 
     share: np.ndarray
     cases: float
-    unseen_error: float = 0.0
+    unseen_error: np.ndarray | float = 0.0
+    """The relative error that comes from delays longer than any that could be seen so far."""
 
 
 def given_prior(delay: Distribution | Nowcast, triangle: Triangle) -> DelayPrior:
@@ -62,10 +63,11 @@ def fitted_prior(triangle: Triangle, before: np.ndarray, after: np.ndarray, gaps
     weights = np.exp(likelihood - likelihood.max(axis=1, keepdims=True))
     weights /= weights.sum(axis=1, keepdims=True)
     # Ages count as seen up to the last at which a few cases have been followed to the next report.
-    seen = np.flatnonzero(after[-1].sum(axis=0) >= FITTED_CASES).max(initial=-1) + 1
-    unseen = np.log(curves[:, seen])
-    error = np.sqrt(weights[-1] @ (unseen - weights[-1] @ unseen / 2) ** 2)
-    return DelayPrior(weights @ curves, FITTED_CASES, float(error))
+    seen = ((after.sum(axis=1) >= FITTED_CASES) * np.arange(1, final_age + 1)).max(axis=1)
+    unseen = np.log(curves[:, seen]).T
+    # Half of the guess itself counts as error, since the true tail need not follow any of the curves.
+    centre = (weights * unseen).sum(axis=1, keepdims=True) / 2
+    return DelayPrior(weights @ curves, FITTED_CASES, np.sqrt((weights * (unseen - centre) ** 2).sum(axis=1)))
 
 
 def _curves(final_age: int, offset: float) -> np.ndarray:

@@ -1,0 +1,81 @@
+"""What was still to be reported at each origin: the ladder's shares applied to the counts."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsgc.models.nowcast.ladder import Ladder
+from tsgc.models.nowcast.levels import expected_finals
+from tsgc.models.nowcast.triangle import Triangle
+
+DAYS_BEFORE, PERIODS_BEFORE = 28, 12
+"""How many finished dates inform the prediction of the unfinished ones."""
+LEAST_DISPERSION = 0.01
+GROWTH_WEEKS = (1, 3)
+"""Growth is measured between these weeks back, as the last week is the least sure."""
+GROWTH_CASES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class Outstanding:
+    """What is still expected for each age. Before the last axis there may be one for origins."""
+
+    counts: np.ndarray
+    """As reported."""
+    additions: np.ndarray
+    removals: np.ndarray
+    variance: np.ndarray
+    """Of the final count, for reasons that belong to that date alone."""
+    open_share: np.ndarray
+    """The additions and removals that the ladder alone expects, as a share of the final count."""
+    doubt: np.ndarray
+    """The final count's error that no record can show: from delays not yet seen, or a sudden change."""
+    growth: np.ndarray
+    """The recent growth of the counts a week (or longer period), in logs. One number an origin."""
+    waited: np.ndarray
+    """The periods from the origin to the present."""
+
+    def __getitem__(self, origins: int | slice) -> "Outstanding":
+        return Outstanding(*(by_origin[origins] for by_origin in vars(self).values()))
+
+    @property
+    def final(self) -> np.ndarray:
+        return self.counts + self.additions - self.removals
+
+    @property
+    def moving(self) -> np.ndarray:
+        return self.additions + self.removals
+
+
+def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
+    """Return what each origin expected, by age.
+
+    The last origin speaks for the present. If reports have been missed since, its dates have aged unseen.
+    """
+    week, final_age = triangle.frequency.block, triangle.final_age
+    periods = np.append(triangle.reports[ladder.origins[:-1]], triangle.now)
+    ages = np.arange(final_age + (DAYS_BEFORE if week > 1 else PERIODS_BEFORE))
+    at_report = ages - (periods - triangle.reports[ladder.origins])[:, None]
+    share, removals = (
+        np.take_along_axis(by_age, at_report.clip(0, final_age), axis=1) * (at_report >= 0)
+        for by_age in (ladder.share, ladder.removals)
+    )
+    removals = np.maximum(removals, share - 1)
+    moving = 1 - share + 2 * removals
+    counts, exists = triangle.at(ladder.origins, periods, ages), periods[:, None] >= ages
+    dispersion = max(ladder.dispersion, 1 if triangle.whole else LEAST_DISPERSION)
+    final, variance = expected_finals(counts, share, moving, exists, week, dispersion)
+    # A thin report teaches nothing, but what it brought is no longer outstanding.
+    so_far = triangle.latest[::-1][: len(ages)]
+    counts[-1, : len(so_far)] = so_far
+    removed = np.maximum(removals * final, np.where(share > 1, counts - final, 0))
+    added = np.maximum(final - counts + removed, 0)
+    doubt = np.hypot(ladder.unseen_error[:, None] * final, ladder.shift[:, None] * (added + removed))
+    by_age = (part[:, :final_age] for part in (counts, added, removed, variance, moving * exists, doubt))
+    return Outstanding(*by_age, growth=_growth(final, exists, week), waited=triangle.now - periods)
+
+
+def _growth(final: np.ndarray, exists: np.ndarray, week: int) -> np.ndarray:
+    recent, earlier = (slice(back * week, (back + 1) * week) for back in GROWTH_WEEKS)
+    ratio = (final[:, recent].sum(axis=1) + GROWTH_CASES) / (final[:, earlier].sum(axis=1) + GROWTH_CASES)
+    return np.log(ratio) / np.ptp(GROWTH_WEEKS) * exists[:, earlier].all(axis=1)

@@ -1,0 +1,78 @@
+"""How much each past report counts in the ladder.
+
+Reporting drifts but tends to come back, so a short memory and a long one together do better than any one
+between. Where the two disagree sharply, the delays have changed, and the short one takes over.
+"""
+
+import numpy as np
+
+from tsgc.models.nowcast.triangle import Triangle
+
+SHORT_MEMORY, LONG_MEMORY, LONG_MEMORY_DAYS = 3, 12, 70
+"""Half-lives of a report's weight, in reports. The long one is at least so many days."""
+SHORT_SHARE, SHORT_CHANGES = 0.5, 20
+"""The usual weight of the short memory, which is halved if it holds only this many changes."""
+SHARP_CHANGE = 0.22
+"""A change of the mean delay, in logs, that gives the short memory half of the remaining weight."""
+UNUSUAL = 1.6
+"""A report that revises old dates by more than this many times the usual is weighted down."""
+FEW_CASES = 10
+CHANCE = 4
+"""Chance alone moves a mean delay from n changes by up to the root of this over n."""
+
+
+def weigh_reports(triangle: Triangle, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return the weight of each step between reports at each origin, and the error that a change adds."""
+    before, after = triangle.steps
+    gap = np.median(triangle.gaps)
+    waited = triangle.reports[origins, None] - triangle.reports[1:]
+    known = waited >= 0
+    long_memory = max(LONG_MEMORY * gap, LONG_MEMORY_DAYS / triangle.frequency.days)
+    short, long = (known * 0.5 ** (waited.clip(0) / life) for life in (SHORT_MEMORY * gap, long_memory))
+    sizes, changes = after.mean(axis=1) + 1, np.abs(after - before).sum(axis=1)
+    # Reports count alike whatever their size, or a past wave would outweigh the present.
+    each = _ordinariness(triangle) / (sizes + FEW_CASES)
+    last_week = known & (waited < max(triangle.frequency.block, 2 * gap))
+    change = _change_of_delay(triangle, last_week * each, long * each, last_week @ changes)
+    sharp = change**4 / (change**4 + SHARP_CHANGE**4)
+    share = (SHORT_SHARE + (1 - SHORT_SHARE) * sharp) * (
+        1 - SHORT_CHANGES / (short @ changes + SHORT_CHANGES)
+    )
+    weights = sum(
+        (part / (memory * each @ sizes))[:, None] * memory * each
+        for part, memory in ((share, short), (1 - share, long))
+    )
+    # Scaled to the cases that they rest on, which is what a prior's weight is set against.
+    cases = np.minimum(long @ sizes, 1 / (weights**2 @ sizes))
+    return weights * cases[:, None], sharp * change.clip(max=1)
+
+
+def _change_of_delay(
+    triangle: Triangle, recent: np.ndarray, usual: np.ndarray, changes: np.ndarray
+) -> np.ndarray:
+    """Return how far the mean delay under two sets of weights differs, in logs, beyond chance."""
+    before, after = triangle.steps
+    means, gap = [], np.median(triangle.gaps)
+    for weights in (recent, usual):
+        steps = ((weights @ before + 1e-9) / (weights @ after + 1e-9)).clip(1e-9, 2) ** (1 / gap)
+        means.append(np.abs(1 - steps[:, ::-1].cumprod(axis=1)).sum(axis=1) + 0.5)
+    return np.sqrt((np.log(means[0] / means[1]) ** 2 - CHANCE / (changes + 1)).clip(0))
+
+
+def _ordinariness(triangle: Triangle) -> np.ndarray:
+    """Weight down a rewriting of the whole history, which says little about the next report.
+
+    It shows in the older half of the ages, where little else happens.
+    """
+    before, after = (counts[:, triangle.final_age // 2 :] for counts in triangle.steps)
+    changed, exposed = np.abs(after - before).sum(axis=1), np.maximum(before, after).sum(axis=1)
+    exposed = exposed * triangle.gaps
+    if not exposed.any():
+        return np.ones(len(changed))
+    rates, weekdays = changed / exposed.clip(1), triangle.reports[1:] % triangle.frequency.block
+    usual = np.full(len(rates), np.quantile(rates[exposed > 0], 0.75, method="lower"))
+    for weekday in np.flatnonzero(np.bincount(weekdays) > 2):  # One weekday may bring all the late reports.
+        same = weekdays == weekday
+        usual[same] = usual[same].clip(np.median(rates[same]))
+    allowed = UNUSUAL * (usual * exposed + 3)
+    return (allowed / np.maximum(changed, allowed)) ** 2
