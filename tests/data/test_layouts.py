@@ -247,3 +247,27 @@ def test_a_last_date_months_after_the_others_is_kept_with_a_warning(read):
     series = read(lines("id,onset", range(81), [*ONSETS, "2022-03-07"]), counts="rows")
     assert series.new.sum() == 81
     assert "7 March 2022, comes 365 days after" in said(series)
+
+
+@pytest.mark.parametrize("counts", ["new", "cumulative"])
+def test_a_label_in_another_case_is_the_same_label(write, read, counts):
+    north, south = (A, B) if counts == "new" else (A.cumsum(), B.cumsum())
+    text = long("region", {"North": north, "South": south}).replace("03-07,North", "03-07,NORTH")
+    chosen = read(text, where={"region": "North"})
+    assert is_the_sample(chosen)
+    assert "'NORTH' count as 'North'" in said(chosen)
+    assert read(text).cumulative.tolist() == list((A + B).cumsum())
+    regions = dict(read_regions(write(text), ReadOptions(by="region")))
+    assert list(regions) == ["North", "South"]
+    assert is_the_sample(regions["North"])
+
+
+def test_two_places_that_differ_by_an_accent_stay_apart(write, read):
+    text = long("municipality", {"Ipira": A, "Ipirá": B})
+    assert is_the_sample(read(text, where={"municipality": "Ipira"}))
+    assert len(list(read_regions(write(text), ReadOptions(by="municipality")))) == 2
+
+
+def test_a_line_list_is_filtered_in_any_case(read):
+    text = lines("onset,district", ONSETS, ["East", "east"] * 40)
+    assert read(text, counts="rows", where={"district": "East"}).new.sum() == 80

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from tsgc.data.measures import Meaning, check_range, infer_measure, is_stock, rate_base
+from tsgc.data.measures import NEW, Meaning, check_range, infer_measure, is_stock, rate_base
 from tsgc.data.notes import Note
 from tsgc.data.options import ReadOptions, Rolling
 from tsgc.data.reading.rolling import USUAL_WINDOW, lingering_noise, named_rolling
@@ -82,7 +82,7 @@ def describe(
     noise = lingering_noise(by_date, names)
     if isinstance(noise, tuple) and (meaning.measure == "count" or _are_means(cells, noise[1])):
         return Description(name, labels, if_rolling, noise, _rolling_note(name, noise, is_named=False))
-    if noise and meaning == Meaning() and not options.measure:
+    if noise and meaning == Meaning() and not options.measure and not any(map(NEW.in_name, names)):
         meaning = Meaning(
             "count", "they are whole, though they move as smoothly as an average or a level", True
         )

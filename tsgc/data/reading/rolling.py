@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from functools import cache
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,14 @@ _SUM = Words("sum summe somme suma last past previous")
 _UNITS = {1: r"d\b|days?|tage|jours?|j\b|dias?|giorni|dagen", 7: r"w\b|wk|weeks?|wochen|semaines|semanas"}
 
 _FEWEST_DAYS, _MOST_DAYS = 28, 150
-# The log-likelihoods by which noise that lingers must beat that of counts, and a window beat a level.
-_LEAD_OVER_COUNTS, _LEAD_OVER_LEVEL = 6, 2
-_LEVEL_PERSISTENCE = 0.9
+# The log-likelihood by which noise that lingers must beat that of counts. Less will do where the values
+# are smoother than counts can be, which is below this share of a Poisson count's variance.
+_CLEAR_LEAD, _SLIGHT_LEAD, _TOO_SMOOTH = 4, 1, 0.4
+# The log-likelihood by which a window must beat a level.
+_LEAD_OVER_LEVEL = 1.5
+_LEVEL_PERSISTENCE, _TREND_PERSISTENCE = 0.9, (0.0, 0.97)
+# The variances that are tried for the trend's bends, relative to that of a day's noise.
+_TRENDS = np.geomspace(1e-4, 1e2, 19)
 
 
 def named_rolling(names: Sequence[str], dates: pd.DatetimeIndex) -> Rolling | None:
@@ -50,22 +55,30 @@ def lingering_noise(values: pd.Series, names: Sequence[str]) -> Rolling | str | 
     """Return a rolling window or 'level' if the noise in daily values is that of one, and else None.
 
     A day's chance excess is gone the next day from counts. It stays in a rolling sum for just the
-    window's length, and fades slowly from a level. Each leaves its own spectrum, beside that of a trend.
+    window's length, and fades slowly from a level. Each is fitted, beside a smooth trend.
     """
     recent = _last_unbroken_days(values)
     if len(recent) < _FEWEST_DAYS:
         return None
     windows = sorted({USUAL_WINDOW, 14, *filter(None, (_named_window(name, 1) for name in names))})
-    fits = _likelihoods(recent, tuple(window for window in windows if len(recent) >= 4 * window))
-    if fits is None:
+    bends = np.diff(np.sqrt(recent), 2)
+    if np.mean(bends == 0) > 0.5:
         return None
-    of_counts, of_level, *of_windows = fits
-    if max(of_level, *of_windows) < of_counts + _LEAD_OVER_COUNTS:
-        return None
-    if max(of_windows) < of_level + _LEAD_OVER_LEVEL:
-        return "level"
-    window = windows[int(np.argmax(of_windows))]
-    return "mean" if _is_mean(recent, window) or any(map(AVERAGE.in_name, names)) else "sum", window
+    of_counts, of_level, *of_windows = _likelihoods(bends, tuple(windows))
+    # The square root of a Poisson count has a variance of 1/4, and its second difference six times that.
+    is_too_smooth = np.mean(bends**2) < _TOO_SMOOTH * 6 / 4
+    window, of_window = max(zip(windows, of_windows, strict=True), key=lambda fit: fit[1] - _rarity(fit[0]))
+    lead = of_window - _rarity(window) - of_counts
+    if lead >= (_SLIGHT_LEAD if is_too_smooth else _CLEAR_LEAD) and of_window >= of_level + _LEAD_OVER_LEVEL:
+        return "mean" if _is_mean(recent, window) or any(map(AVERAGE.in_name, names)) else "sum", window
+    # Epidemics have slow noise of their own, so a level needs twice the lead.
+    lead = max(of_level, of_window) - of_counts
+    return "level" if lead >= (_SLIGHT_LEAD if is_too_smooth else 2 * _CLEAR_LEAD) else None
+
+
+def _rarity(window: int) -> float:
+    """Return the log-odds against a window other than a week."""
+    return 0 if window == USUAL_WINDOW else 2
 
 
 def _last_unbroken_days(values: pd.Series) -> np.ndarray:
@@ -75,32 +88,42 @@ def _last_unbroken_days(values: pd.Series) -> np.ndarray:
     return max(np.split(positive.to_numpy(), breaks), key=len)
 
 
-def _likelihoods(values: np.ndarray, windows: tuple[int, ...]) -> np.ndarray | None:
-    """Return Whittle's log-likelihood of the second differences: as counts, a level and each window."""
-    bends = np.diff(np.sqrt(values), 2)
-    if np.mean(bends == 0) > 0.5:
-        return None
-    # Noise grows with the counts, so each stretch is scaled to the same size.
-    nearby = np.ones(21)
+def _likelihoods(bends: np.ndarray, windows: tuple[int, ...]) -> list[float]:
+    """Return the best Gaussian log-likelihood of second differences: as counts, a level and each window."""
+    # Noise may grow with the counts, so each stretch is scaled to the same size.
+    nearby = np.ones(25)
     scale = np.sqrt(np.convolve(bends**2, nearby, "same") / np.convolve(np.ones(len(bends)), nearby, "same"))
     bends = np.divide(bends, scale, out=np.zeros_like(bends), where=scale > 0)
-    taper = np.sin(np.pi * (np.arange(len(bends)) + 0.5) / len(bends)) ** 0.5
-    power = np.abs(np.fft.rfft(bends * taper))[1:] ** 2
-    spectra = _spectra(len(bends), windows)
-    fits = -len(power) * np.log((power / spectra).mean(axis=-1)) - np.log(spectra).sum(axis=-1)
-    return fits.max(axis=-1)
+
+    def fit(sizes: np.ndarray, directions: np.ndarray) -> float:
+        variances = sizes + _TRENDS[:, None]
+        spread = ((bends @ directions) ** 2 / variances).mean(axis=1)
+        return float((-len(bends) * np.log(spread) - np.log(variances).sum(axis=1)).max() / 2)
+
+    return [max(fit(*variant) for variant in kind) for kind in _noises(len(bends), windows)]
 
 
-@cache
-def _spectra(length: int, windows: tuple[int, ...]) -> np.ndarray:
-    """Return the spectra of second differences, by kind of noise, size of the trend and frequency."""
-    turn = np.exp(-2j * np.pi * np.fft.rfftfreq(length)[1:])
-    step = np.abs(1 - turn) ** 2
-    level = step**2 / np.abs(1 - _LEVEL_PERSISTENCE * turn) ** 2
-    # The added 0.2 is for rounding, revisions and leakage, which fill the troughs of a window's spectrum.
-    rolled = [step * (np.abs(1 - turn**window) ** 2 + 0.2) for window in windows]
-    trends = np.geomspace(1e-3, 1e3, 19)
-    return np.array([step**2, level, *rolled])[:, None] + trends[:, None]
+@lru_cache(maxsize=4)
+def _noises(length: int, windows: tuple[int, ...]) -> list[list[tuple[np.ndarray, np.ndarray]]]:
+    """Diagonalise the covariance of the bends beside that of a trend, for variants of each kind of noise."""
+    lags = np.abs(np.subtract.outer(np.arange(length + 2), np.arange(length + 2)))
+    single, weekdays = 1.0 * (lags == 0), 1.0 * (lags % 7 == 0)
+    level = _LEVEL_PERSISTENCE**lags / (1 - _LEVEL_PERSISTENCE**2)
+    # Counts may have any effect of the weekday. Rounding and revisions add noise of single days to a window.
+    rolled = [np.maximum(window - lags, 0) + 0.05 * single for window in windows]
+    kinds = [
+        [single, single + 5 * weekdays],
+        *([noise, noise + 0.1 * weekdays] for noise in (level, *rolled)),
+    ]
+    # A trend's bends are independent, or carry on. Both covariances are given a determinant of 1.
+    roots = [np.linalg.cholesky(persistence ** lags[2:, 2:]) for persistence in _TREND_PERSISTENCE]
+    whiteners = [np.linalg.inv(root) * np.exp(np.log(root.diagonal()).mean()) for root in roots]
+
+    def diagonalised(noise: np.ndarray, whitener: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        sizes, vectors = np.linalg.eigh(whitener @ np.diff(np.diff(noise, 2, axis=0), 2, axis=1) @ whitener.T)
+        return sizes, whitener.T @ vectors
+
+    return [[diagonalised(noise, each) for noise in kind for each in whiteners] for kind in kinds]
 
 
 def _is_mean(values: np.ndarray, window: int) -> bool:
