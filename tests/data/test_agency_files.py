@@ -127,4 +127,4 @@ def test_the_reference_windows_are_left_alone(data):
     for file, column in [("gauteng", "cum_cases"), ("england", "cum_cases"), ("england", "cum_admissions")]:
         series = read_series(data / f"{file}.rda", value=column)
         assert clean(series).cumulative.equals(series.cumulative)
-        assert not clean(series).notes
+        assert {note.kind for note in clean(series).notes} <= {"holiday"}

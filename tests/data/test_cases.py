@@ -27,7 +27,7 @@ def case(shared):
         ("rising-weekly-refused", NORTH, "weekly", 14, "2026-01-03", 3609, "count"),
         ("season-beside-week", {}, "weekly", 48, "2026-03-15", 1125, "rate"),
         ("states-stop-reporting", {"parts": "constant"}, "weekly", 24, "2025-06-15", 2474, "count"),
-        ("utc-midnights", {}, "daily", 22, "2024-04-10", 53, "count"),
+        ("utc-midnights", {"counts": "new"}, "daily", 22, "2024-04-10", 53, "count"),
         ("week-start-as-end", {"value": "INF_ALL"}, "weekly", 24, "2026-03-15", 1125, "count"),
         ("weekly-read-as-daily", {}, "weekly", 24, "2026-03-21", 1125, "count"),
     ],

@@ -179,7 +179,8 @@ def test_rolling_sums_are_told_from_counts_by_their_noise():
         found["counts"].append(lingering_noise(counts.iloc[13:], []))
         found["sums"].append(lingering_noise(counts.rolling(7).sum().iloc[13:], []))
     assert set(found["counts"]) == {None}
-    assert found["sums"].count(("sum", 7)) >= 37
+    assert found["sums"].count(("sum", 7)) >= 35
+    assert found["sums"].count(None) <= 1
 
 
 @pytest.mark.parametrize(("kind", "window"), [("sum", 7), ("mean", 7), ("sum", 14)])

@@ -98,7 +98,7 @@ def test_an_afternoon_report_keeps_its_day_across_a_clock_change(read):
 @pytest.mark.parametrize("shift", [-6, -4, -1, 3, 4, 6])
 @pytest.mark.parametrize("length", [6, 16])
 def test_one_odd_date_does_not_make_weeks_days(read, shift, length):
-    dates = SUNDAYS.where(SUNDAYS != SUNDAYS[3], SUNDAYS[3] + pd.Timedelta(days=shift))
+    dates = SUNDAYS.where(np.arange(16) != 3, SUNDAYS[3] + pd.Timedelta(days=shift))
     series = read(plain(NEW[:length], dates[:length]), counts="new")
     assert (dates_of(series), series.frequency.name) == (list(SUNDAYS[:length]), "weekly")
     assert f"{dates[3].day} {dates[3]:%B %Y}" in said(series)

@@ -14,7 +14,7 @@ from tsgc.data.reading.rows import VALUE_OF_WIDE_TABLE
 
 @dataclass(frozen=True)
 class Description:
-    """All that is known of what a column holds. `rolling_note` says how a window was inferred."""
+    """All that is known of what a column holds. `rolling_note` says why a window is suspected."""
 
     name: str
     labels: tuple[str, ...] = ()
@@ -83,9 +83,11 @@ def describe(
     if isinstance(noise, tuple) and (meaning.measure == "count" or _are_means(cells, noise[1])):
         return Description(name, labels, if_rolling, noise, _rolling_note(name, noise, is_named=False))
     if noise and meaning == Meaning() and not options.measure and not any(map(NEW.in_name, names)):
-        meaning = Meaning(
-            "count", "they are whole, though they move as smoothly as an average or a level", True
+        text = (
+            f"The values in '{name}' are taken to be counts, but move as smoothly as a rolling sum or a "
+            "level, such as beds in use. Say which they are with series.measure or series.rolling."
         )
+        return Description(name, labels, meaning, None, Note("measure", text, warning=True))
     return Description(name, labels, meaning)
 
 

@@ -23,7 +23,8 @@ _FEWEST_DAYS, _MOST_DAYS = 28, 150
 _CLEAR_LEAD, _SLIGHT_LEAD, _TOO_SMOOTH = 4, 1, 0.4
 # The log-likelihood by which a window must beat a level.
 _LEAD_OVER_LEVEL = 1.5
-_LEVEL_PERSISTENCE, _TREND_PERSISTENCE = 0.9, (0.0, 0.97)
+# The share that lasts to the next day: of a level's noise, of a weekday's effect, and of a trend's bend.
+_LEVEL_PERSISTENCE, _WEEKDAY_PERSISTENCE, _TREND_PERSISTENCE = 0.9, 0.99, (0.0, 0.97)
 # The variances that are tried for the trend's bends, relative to that of a day's noise.
 _TRENDS = np.geomspace(1e-4, 1e2, 19)
 
@@ -64,9 +65,9 @@ def lingering_noise(values: pd.Series, names: Sequence[str]) -> Rolling | str | 
     bends = np.diff(np.sqrt(recent), 2)
     if np.mean(bends == 0) > 0.5:
         return None
-    of_counts, of_level, *of_windows = _likelihoods(bends, tuple(windows))
     # The square root of a Poisson count has a variance of 1/4, and its second difference six times that.
     is_too_smooth = np.mean(bends**2) < _TOO_SMOOTH * 6 / 4
+    of_counts, of_level, *of_windows = _likelihoods(bends, tuple(windows), bool(is_too_smooth))
     window, of_window = max(zip(windows, of_windows, strict=True), key=lambda fit: fit[1] - _rarity(fit[0]))
     lead = of_window - _rarity(window) - of_counts
     if lead >= (_SLIGHT_LEAD if is_too_smooth else _CLEAR_LEAD) and of_window >= of_level + _LEAD_OVER_LEVEL:
@@ -88,7 +89,7 @@ def _last_unbroken_days(values: pd.Series) -> np.ndarray:
     return max(np.split(positive.to_numpy(), breaks), key=len)
 
 
-def _likelihoods(bends: np.ndarray, windows: tuple[int, ...]) -> list[float]:
+def _likelihoods(bends: np.ndarray, windows: tuple[int, ...], is_too_smooth: bool) -> list[float]:
     """Return the best Gaussian log-likelihood of second differences: as counts, a level and each window."""
     # Noise may grow with the counts, so each stretch is scaled to the same size.
     nearby = np.ones(25)
@@ -100,20 +101,25 @@ def _likelihoods(bends: np.ndarray, windows: tuple[int, ...]) -> list[float]:
         spread = ((bends @ directions) ** 2 / variances).mean(axis=1)
         return float((-len(bends) * np.log(spread) - np.log(variances).sum(axis=1)).max() / 2)
 
-    return [max(fit(*variant) for variant in kind) for kind in _noises(len(bends), windows)]
+    return [max(fit(*variant) for variant in kind) for kind in _noises(len(bends), windows, is_too_smooth)]
 
 
 @lru_cache(maxsize=4)
-def _noises(length: int, windows: tuple[int, ...]) -> list[list[tuple[np.ndarray, np.ndarray]]]:
+def _noises(
+    length: int, windows: tuple[int, ...], is_too_smooth: bool
+) -> list[list[tuple[np.ndarray, np.ndarray]]]:
     """Diagonalise the covariance of the bends beside that of a trend, for variants of each kind of noise."""
     lags = np.abs(np.subtract.outer(np.arange(length + 2), np.arange(length + 2)))
     single, weekdays = 1.0 * (lags == 0), 1.0 * (lags % 7 == 0)
     level = _LEVEL_PERSISTENCE**lags / (1 - _LEVEL_PERSISTENCE**2)
-    # Counts may have any effect of the weekday. Rounding and revisions add noise of single days to a window.
+    # An effect of the weekday speaks for counts, though growth carries some of it into a rolling sum.
+    drifting = sum(np.cos(2 * np.pi * cycles * lags / 7) for cycles in (1, 2, 3)) * _WEEKDAY_PERSISTENCE**lags
+    sizes = (0, 0.1, 1) if is_too_smooth else (0, 0.02)
+    # Rounding and revisions add noise of single days to a window.
     rolled = [np.maximum(window - lags, 0) + 0.05 * single for window in windows]
     kinds = [
         [single, single + 5 * weekdays],
-        *([noise, noise + 0.1 * weekdays] for noise in (level, *rolled)),
+        *([noise + size * drifting for size in sizes] for noise in (level, *rolled)),
     ]
     # A trend's bends are independent, or carry on. Both covariances are given a determinant of 1.
     roots = [np.linalg.cholesky(persistence ** lags[2:, 2:]) for persistence in _TREND_PERSISTENCE]
