@@ -1,10 +1,12 @@
 """From the members' projections and records to one central path and the size of its errors."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from tsgc.forecasting.members import PROJECTIONS
+from tsgc.errors import InputError
+from tsgc.forecasting.guidance import Guidance
+from tsgc.forecasting.members import MEMBERS
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning
 
@@ -12,8 +14,10 @@ USUAL_ERROR = 0.25
 """The mean absolute log error for each week ahead that is assumed until a series has a record."""
 LEAST_ERROR = 0.03
 """Added to each member's error, so that a flawless record does not take all the weight."""
-STEADY = 0.12
-"""A series whose errors grow by less than this from one week ahead to two is given a steadier trend."""
+CHANGEABLE = 0.12
+"""A series whose errors grow by less than this from one week ahead to two is given a calmer trend."""
+LEAST_SHARE = 0.01
+"""A guide that claims less of the forecast than this is left out."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,35 +25,74 @@ class Outlook:
     """The centre of a forecast, and the scales of its errors on the log scale."""
 
     log_mean: np.ndarray
+    """The log mean counts of the last week and of the weeks ahead."""
     weights: dict[str, float]
+    last_error: float
+    """In the trend of the last week."""
     level_error: float
-    growth_error: float
-    week: int
+    """In the trend of all weeks ahead."""
+    noise: float
+    """By which each week's count strays from its trend, beyond Poisson noise."""
+    changeability: float
+    """From 0 to 1: the factor on the errors in growth."""
+
+    def guided(self, name: str, guidance: Guidance) -> "Outlook":
+        """Give a guide its share of the path, of the weights and, if it has its own, of the errors."""
+        share, rest = guidance.share, 1 - guidance.share
+        weights = {other: rest * weight for other, weight in self.weights.items() if rest * weight > 0}
+        moved = replace(
+            self, log_mean=rest * self.log_mean + share * guidance.log_mean, weights=weights | {name: share}
+        )
+        if guidance.errors is None:
+            return moved
+        level_error, noise = guidance.errors
+        return replace(
+            moved,
+            last_error=rest * self.last_error,
+            level_error=rest * self.level_error + share * level_error,
+            noise=rest * self.noise + share * noise,
+        )
 
 
 def combine(recent: Recent, weeks: int, tuning: Tuning, only: str | None = None) -> Outlook:
-    """Average the members' log paths, with weights ∝ prior weight / √(recent error a week ahead)."""
-    priors = {"damped_gompertz": 1.0, "growth": tuning.growth_weight, "reversion": tuning.reversion_weight}
-    week = recent.week
-    mid_weeks = np.array([0.5, 1.5]) + 0.5 / week
-    ahead = np.append(mid_weeks, np.arange(weeks) + 0.5 + 0.5 / week)
-    projections = np.array([PROJECTIONS[name](recent, ahead, tuning) for name in priors])
+    """Average the members' projections, and let each guide in turn take its share. `only` gets all."""
+    outlook = _averaged(recent, weeks, tuning, only)
+    for name, member in MEMBERS.items():
+        if not member.guide or only not in (None, name):
+            continue
+        guidance = member.guide(recent, weeks, tuning)
+        if only and not guidance:
+            raise InputError(
+                f"The member '{name}' follows {member.description}, which this series does not show."
+            )
+        if guidance and (only or guidance.share >= LEAST_SHARE):
+            outlook = outlook.guided(name, replace(guidance, share=1) if only else guidance)
+    return outlook
 
-    records = _recent_error(recent, projections, 1, tuning) + LEAST_ERROR
-    weights = np.array(list(priors.values())) / np.sqrt(records)
-    if only:
-        weights = np.array([float(name == only) for name in priors])
+
+def _averaged(recent: Recent, weeks: int, tuning: Tuning, only: str | None) -> Outlook:
+    """Average the projections' logs, with weights ∝ prior weight / √(recent error a week ahead)."""
+    paths = {
+        name: member.project(recent, weeks, tuning) for name, member in MEMBERS.items() if member.project
+    }
+    projections, priors = np.array(list(paths.values())), np.array([MEMBERS[name].prior for name in paths])
+    weights = priors / np.sqrt(_recent_error(recent, projections, 1, tuning) + LEAST_ERROR)
+    next_week = projections[:, -1, 1]
+    disagreement = 2 * np.average(np.abs(next_week - np.average(next_week, weights=weights)), weights=weights)
+    if only in paths:
+        weights = np.array([float(name == only) for name in paths])
     weights /= weights.sum()
     combined = np.tensordot(weights, projections, 1)
 
-    one, two = (float(_recent_error(recent, combined, weeks, tuning)) for weeks in (1, 2))
-    disagreement = abs(projections[0, -1, 0] - projections[1, -1, 0])
+    one, two = (float(_recent_error(recent, combined, ahead, tuning)) for ahead in (1, 2))
+    error = _next_weeks_error(recent, one, disagreement, combined[-1, 1] - combined[-1, 0], tuning)
     return Outlook(
-        combined[-1, len(mid_weeks) :],
-        {name: float(weight) for name, weight in zip(priors, weights, strict=True) if weight},
-        _level_error(recent, one, disagreement, tuning),
-        tuning.growth_spread * float(np.tanh(np.sqrt(max(two**2 - one**2, 1e-4)) / STEADY)),
-        week,
+        log_mean=combined[-1],
+        weights={name: float(weight) for name, weight in zip(paths, weights, strict=True) if weight},
+        last_error=float(np.sqrt(_chance(recent)[-1] + error**2 / 2)),
+        level_error=error / np.sqrt(2),
+        noise=error / np.sqrt(2),
+        changeability=float(np.tanh(np.sqrt(max(two**2 - one**2, 1e-4)) / CHANGEABLE)),
     )
 
 
@@ -57,23 +100,39 @@ def _recent_error(recent: Recent, projections: np.ndarray, weeks: int, tuning: T
     """Return the fading mean of the absolute log errors in the total of the week that many ahead."""
     first, lag = 2 * recent.week - 1, weeks * recent.week
     outcomes = np.log(recent.weekly_mean[first + lag :])
-    errors = np.abs(outcomes - projections[..., first : first + len(outcomes), weeks - 1]).clip(max=2 * weeks)
+    errors = np.abs(outcomes - projections[..., first : first + len(outcomes), weeks]).clip(max=2 * weeks)
     # Inside a batch the spread counts give the coming report away, so that report stands for all its days.
     reports = np.flatnonzero(recent.reported)
     covered = np.bincount(reports, np.diff(reports, prepend=-1), len(recent.reported))
     origins = covered[first : first + len(outcomes)]
-    weights = _fading(len(outcomes), recent, tuning) * origins * recent.known[first + lag :]
+    weights = _fading(len(outcomes), recent, tuning) * origins * recent.weight[first + lag :]
     # The usual error counts as one week's record, just before the first.
     prior = recent.week * _fading(len(outcomes) + 1, recent, tuning)[0]
     return (errors @ weights + prior * weeks * USUAL_ERROR) / (weights.sum() + prior)
 
 
-def _level_error(recent: Recent, error: float, disagreement: float, tuning: Tuning) -> float:
-    """Take the chance of small counts out of past errors, and put in that of the present level."""
-    chance = 1 / (recent.week * recent.weekly_mean + 1)
+def _next_weeks_error(
+    recent: Recent, past_error: float, disagreement: float, growth: float, tuning: Tuning
+) -> float:
+    """Rescale past errors to today's count: remove their Poisson noise, and add that expected now.
+
+    The error is larger where the members disagree, growth is fast, or last week's counts are in doubt.
+    """
+    chance = _chance(recent)
     past_chance = np.average(chance, weights=_fading(len(chance), recent, tuning))
-    beyond_chance = tuning.level_spread**2 * max(error**2 - past_chance / 2, 0)
-    return float(np.sqrt(beyond_chance + (tuning.disagreement_spread * disagreement) ** 2 + chance[-1] / 2))
+    variances = (
+        tuning.level_spread**2 * max(past_error**2 - past_chance / 2, 0),
+        chance[-1] / 2,
+        (tuning.disagreement_spread * disagreement) ** 2,
+        (tuning.speed_spread * growth) ** 2,
+        (USUAL_ERROR * (1 - recent.weight[-recent.week :].mean())) ** 2,
+    )
+    return float(np.sqrt(sum(variances)))
+
+
+def _chance(recent: Recent) -> np.ndarray:
+    """Return the Poisson variance of the log of each week's total."""
+    return 1 / (recent.week * recent.weekly_mean + 1)
 
 
 def _fading(length: int, recent: Recent, tuning: Tuning) -> np.ndarray:

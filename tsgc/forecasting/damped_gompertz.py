@@ -38,7 +38,7 @@ def level_and_growth(recent: Recent, tuning: Tuning) -> tuple[np.ndarray, np.nda
     before = total - counts
     log_growth = np.where(recent.known, np.log(counts / before), np.nan)
     # A day's share of a spread report says little about that day, and small counts are noisy by nature.
-    noise = NOISE * recent.span[:, None] ** 2 + 3 / (recent.weekly_mean[:, None] + 0.5)
+    noise = NOISE * recent.span[:, None] ** 2 + (3 / (recent.weekly_mean + 0.5) + recent.doubt)[:, None]
     rate, slope, fit = _filter(log_growth, counts / total, noise, week, tuning)
     level = np.log(np.maximum(rate * before[:, None] - OFFSET, 0) + 0.5 / week)
     growth = week * (slope + np.log1p(rate))

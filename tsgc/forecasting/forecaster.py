@@ -62,8 +62,7 @@ def forecast(
         UserWarning: If a pandas Series seems to hold running totals.
 
     Example:
-        >>> series = tsgc.read_series("gauteng.rda", value="cum_cases")
-        >>> tsgc.forecast(series.new, horizon=14).weekly_quantiles([0.05, 0.5, 0.95])
+        >>> tsgc.forecast(new, horizon=14).weekly_quantiles([0.05, 0.5, 0.95])
     """
     if member is not None and member not in MEMBERS:
         remedy = f"{did_you_mean(member, MEMBERS)} Choose from: {', '.join(MEMBERS)}."
@@ -116,6 +115,7 @@ def as_count_series(new_counts: pd.Series | CountSeries | CleanSeries) -> CountS
 
 
 def warn_of_running_totals(values: pd.Series) -> None:
+    """Warn the caller's caller if what it gave as new counts looks like running totals."""
     if _looks_cumulative(values):
         warnings.warn(
             "These values hardly ever fall, so they look like running totals, and they are being forecast "
@@ -146,9 +146,9 @@ def _combined(
     periods = len(recent.awaited) + horizon
     weeks = math.ceil(max(periods, len(recent.awaited) + WEEKS_AHEAD * week) / week)
     outlook = combine(recent, weeks, tuning, member)
-    past, future = draw_trend(recent, outlook, draws, rng, tuning)
+    past, future, noise = draw_trend(recent, outlook, draws, rng, tuning)
     holidays = recent.holiday_factors(periods, draws, rng)
-    paths = simulate(recent, future[:periods] * holidays, outlook.level_error / 2**0.5, rng, smooth)
+    paths = simulate(recent, future[:periods] * noise.repeat(week, axis=0)[:periods] * holidays, rng, smooth)
 
     dates = frequency.after(frequency.shift(recent.dates[-1], -len(past)), len(past) + len(future))
     return Forecast(

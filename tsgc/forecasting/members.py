@@ -1,38 +1,48 @@
-"""The default forecaster's members: three ways of carrying a series forward.
+"""The default forecaster's members: ways of carrying a series forward.
 
-Each takes the times ahead, in weeks, and returns the log mean count that it expected then: one row for
-each period of the recent past as the origin, and one column a time. The last row is the forecast, and
-the others are the member's record.
+To add one, write a function like those here and list it in MEMBERS with a prior weight. It returns log
+mean counts, with a column for the last week and for each of `weeks` more, and a row for each period of
+`recent` as the origin. The last row is the forecast, and the others are the member's record.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
 from tsgc.forecasting.damped_gompertz import level_and_growth
+from tsgc.forecasting.earlier_years import earlier_years
+from tsgc.forecasting.guidance import Guidance
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.smoothing import fading_mean
+from tsgc.forecasting.steady import steady
 from tsgc.forecasting.tuning import Tuning, soft_limit
-
-FARTHEST_USUAL = 3.0
-"""The usual level is taken to lie within this many logs of the present one."""
+from tsgc.forecasting.turning import FARTHEST_USUAL, run_on, usual_level
 
 
 @dataclass(frozen=True)
 class Member:
-    """A forecaster that a spec can name. `description` is for the report's reader."""
+    """A forecaster that a spec can name. One with neither `project` nor `guide` is never combined."""
 
     description: str
+    """For the report's reader."""
+    project: Callable[[Recent, int, Tuning], np.ndarray] | None = None
+    prior: float = 0
+    """The weight of the projection, before its record counts."""
+    guide: Callable[[Recent, int, Tuning], Guidance | None] | None = None
+    """Instead of a projection: a path that judges for itself what share of the forecast it deserves."""
 
 
-def damped_gompertz(recent: Recent, ahead: np.ndarray, tuning: Tuning) -> np.ndarray:
-    """Carry on the level and growth of the robust Gompertz filter."""
-    return _grow(*level_and_growth(recent, tuning), ahead, tuning)
+def damped_gompertz(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
+    """Carry on the growth of the robust Gompertz filter, from halfway between its level and the counts'."""
+    level, rate = level_and_growth(recent, tuning)
+    mid_week = level - rate * (recent.week - 1) / (2 * recent.week)
+    return _grow((mid_week + np.log(recent.weekly_mean)) / 2, rate, recent, weeks, tuning)
 
 
-def growth(recent: Recent, ahead: np.ndarray, tuning: Tuning) -> np.ndarray:
+def growth(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
     """Carry on last week's mean at the latest growth over a week earlier, shrunk by its noise."""
-    week, counts = recent.week, recent.counts + 0.5
+    week, counts = recent.week, recent.weighted + 0.5
     week_ago = np.append(counts[:week], counts[:-week])
     ratios = np.log(counts / week_ago)
     # Days that are busy in both weeks show growth best; a holiday in either would hide it.
@@ -41,30 +51,36 @@ def growth(recent: Recent, ahead: np.ndarray, tuning: Tuning) -> np.ndarray:
     # A difference of two such ratios holds four noisy logs, so its mean size is 1.6 standard deviations.
     jitter = np.abs(np.diff(ratios, prepend=0)).clip(max=2)
     noise = (fading_mean(jitter, 3 * week) / 1.6) ** 2 + 4 / (week * recent.weekly_mean)
-    shrunk = latest / (1 + tuning.noise_penalty * noise)
-    return _grow(np.log(recent.weekly_mean), shrunk, ahead, tuning, age=(week - 1) / 2 / week)
+    return _grow(
+        np.log(recent.weekly_mean), latest / (1 + tuning.noise_penalty * noise), recent, weeks, tuning
+    )
 
 
-def reversion(recent: Recent, ahead: np.ndarray, tuning: Tuning) -> np.ndarray:
-    """Move from last week's mean to the mean of the recent months, closing the gap by 1 − e^(−weeks)."""
+def reversion(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
+    """Move from last week's mean to the mean of the past year, closing the gap by 1 − e^(−weeks)."""
     level = np.log(recent.weekly_mean)
-    usual = np.log(np.cumsum(recent.weekly_mean) / np.arange(1, len(level) + 1))
-    gap = (usual - level).clip(-FARTHEST_USUAL, FARTHEST_USUAL)
-    return level[:, None] - gap[:, None] * np.expm1(-ahead)
+    gap = (usual_level(recent) - level).clip(-FARTHEST_USUAL, FARTHEST_USUAL)
+    return level[:, None] - gap[:, None] * np.expm1(-np.arange(weeks + 1))
 
 
-def _grow(
-    level: np.ndarray, rate: np.ndarray, ahead: np.ndarray, tuning: Tuning, age: float = 0
-) -> np.ndarray:
-    """Add limited, fading growth to a level that is `age` weeks old."""
-    weeks_of_growth = age + soft_limit(ahead, tuning.growth_life)
-    return level[:, None] + soft_limit(rate, tuning.growth_limit)[:, None] * weeks_of_growth
+def _grow(level: np.ndarray, rate: np.ndarray, recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
+    limited = soft_limit(rate, tuning.growth_limit)
+    return run_on(
+        level, np.maximum(limited, tuning.growth_gain * limited), usual_level(recent), weeks, tuning
+    )
 
 
-PROJECTIONS = {"damped_gompertz": damped_gompertz, "growth": growth, "reversion": reversion}
 MEMBERS = {
-    "damped_gompertz": Member("a Gompertz curve that discounts outliers and whose growth fades"),
-    "growth": Member("the latest count, carried on at its recent rate of growth, which fades"),
-    "reversion": Member("a return from the latest count to the average of the recent past"),
+    "damped_gompertz": Member(
+        "a Gompertz curve that discounts outliers and whose growth fades", damped_gompertz, prior=1
+    ),
+    "growth": Member(
+        "the latest count, carried on at its recent rate of growth, which fades", growth, prior=0.3
+    ),
+    "reversion": Member(
+        "a return from the latest count to the average of the past year", reversion, prior=0.015
+    ),
+    "steady": Member("a rate of growth or decline that has held for weeks", guide=steady),
+    "earlier_years": Member("the course that earlier years took from this time of year", guide=earlier_years),
     "gompertz": Member("the plain dynamic Gompertz model, with no damping"),
 }

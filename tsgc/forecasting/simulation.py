@@ -9,17 +9,13 @@ HABIT_WEEKS, HABIT_HALF_LIFE = 12, 3
 LARGEST_POISSON = 1e12
 
 
-def simulate(
-    recent: Recent, trend: np.ndarray, noise: float, rng: np.random.Generator, smooth: bool = False
-) -> np.ndarray:
+def simulate(recent: Recent, means: np.ndarray, rng: np.random.Generator, smooth: bool = False) -> np.ndarray:
     """Return the counts that will be published after the raw series' end: a row a period, a column a draw.
 
-    With `smooth`, each week's published total is shared among its days as if every day had a report.
+    `means` start after the last known count. With `smooth`, each week's published total is shared among
+    its days as if every day had a report.
     """
-    periods, draws = trend.shape
-    weekly = rng.normal(0, noise, (-(-periods // recent.week), draws))
-    means = trend * np.exp(weekly).repeat(recent.week, axis=0)[:periods]
-    means *= _calendar_factors(recent, periods, draws, rng)
+    means = means * _calendar_factors(recent, *means.shape, rng)
     published = _as_reported(means, recent, rng)
     means = _respread(published, means[-len(published) :], recent.week) if smooth else published
     if not recent.whole:

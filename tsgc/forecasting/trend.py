@@ -1,5 +1,6 @@
 """Draws of the default forecaster's trend: week by week through the past and the future, then by day."""
 
+import math
 from functools import lru_cache
 
 import numpy as np
@@ -9,57 +10,88 @@ from tsgc.forecasting.distribution import WEEKS_BACK
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning, soft_limit
 
-PERSISTENCE = 0.8
-"""The correlation of the growth rate's error from one week to the next."""
+PERSISTENCE, PULL = 0.8, 0.025
+"""From week to week, a path keeps this share of its error in growth, less this share of its error in level."""
 LARGEST_ERROR = 4.0
 """No path strays further from the centre, in logs."""
 CEILING = 100
 """No path's mean exceeds the highest recent count by more than this factor."""
-BEND = 0.15
+BEND = 0.2
 """The standard deviation of a week's change in the growth of the past trend."""
+EVEN_SHOCKS = 24
+"""So many of each draw's shocks are spread evenly, so that the seed hardly moves a probability."""
 
 
 def draw_trend(
     recent: Recent, outlook: Outlook, draws: int, rng: np.random.Generator, tuning: Tuning
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the mean count of past and of coming periods, each as period × draw."""
-    future = outlook.log_mean[:, None] + _errors(outlook, draws, rng, tuning)
-    past = _past_weeks(recent, future[0], rng)
-    means = np.exp(np.vstack([past, future])) - 0.5 / recent.week
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Return the mean counts of past and of coming periods, and the noise that multiplies each coming week.
+
+    Each has a column a draw. The second half of the draws mirrors the first, which steadies the median.
+    """
+    from scipy.special import chdtri, ndtr
+
+    weeks, half = len(outlook.log_mean) - 1, (draws + 1) // 2
+    shocks = _standard_normals(3 + 2 * weeks, half, rng)
+    tails = np.sqrt(tuning.tail_freedom / chdtri(tuning.tail_freedom, ndtr(shocks[0])))
+    last, lasting, changes, passing = shocks[1], shocks[2], shocks[3::2], shocks[4::2]
+
+    def mirrored(errors: np.ndarray) -> np.ndarray:
+        return np.hstack([errors, -errors])[:, :draws]
+
+    drift = outlook.changeability * _drift(changes, recent.week, tuning)
+    errors = np.vstack([outlook.last_error * last, tails * (outlook.level_error * lasting + drift)])
+    logs = outlook.log_mean[:, None] + mirrored(soft_limit(errors, LARGEST_ERROR))
+    earlier = recent.weekly_mean[:: -recent.week][1:WEEKS_BACK][::-1]
+    past = _past_weeks(
+        earlier, recent.week, logs[:2], mirrored(rng.standard_normal((len(earlier), half))), outlook
+    )
+
+    means = np.exp(np.vstack([past, logs])) - 0.5 / recent.week
     means = np.maximum(means.clip(max=CEILING * recent.counts.max()), _least_mean(recent))
-    trend = _by_period(means, recent.week)
-    return trend[: len(past) * recent.week], trend[len(past) * recent.week :]
+    trend, known = _by_period(means, recent.week), (len(past) + 1) * recent.week
+    return trend[:known], trend[known:], np.exp(outlook.noise * mirrored(passing))
 
 
-def _errors(outlook: Outlook, draws: int, rng: np.random.Generator, tuning: Tuning) -> np.ndarray:
-    """Return Student-t errors of the log mean, each path mirrored by another so that the median is steady."""
-    weeks, half = len(outlook.log_mean), (draws + 1) // 2
-    growth = rng.standard_normal((weeks, half))
-    for at in range(1, weeks):
-        growth[at] = PERSISTENCE * growth[at - 1] + np.sqrt(1 - PERSISTENCE**2) * growth[at]
-    drift = growth.cumsum(axis=0) - growth * (outlook.week - 1) / 2 / outlook.week
-    normal = outlook.level_error / np.sqrt(2) * rng.standard_normal(half) + outlook.growth_error * drift
-    errors = normal * np.sqrt(tuning.tail_freedom / rng.chisquare(tuning.tail_freedom, half))
-    return soft_limit(np.hstack([errors, -errors])[:, :draws], LARGEST_ERROR)
+def _standard_normals(rows: int, draws: int, rng: np.random.Generator) -> np.ndarray:
+    """Return independent normal shocks, of which the first rows come from a scrambled Sobol sequence."""
+    from scipy.special import ndtri
+    from scipy.stats.qmc import Sobol
+
+    even = Sobol(EVEN_SHOCKS, rng=rng).random_base2(math.ceil(math.log2(draws)))[:draws]
+    return np.vstack([ndtri(even.T.clip(1e-9)), rng.standard_normal((max(rows - EVEN_SHOCKS, 0), draws))])[
+        :rows
+    ]
 
 
-def _past_weeks(recent: Recent, next_week: np.ndarray, rng: np.random.Generator) -> np.ndarray:
-    """Draw a smooth curve through the log means of the past weeks that leads to each draw's next week."""
-    means = recent.weekly_mean[:: -recent.week][:WEEKS_BACK][::-1]
-    size = len(means)
-    noise = 1 / (recent.week * means + 1) + 0.05**2
-    bends = np.diff(np.eye(size + 1), 2, axis=0) / BEND
+def _drift(shocks: np.ndarray, week: int, tuning: Tuning) -> np.ndarray:
+    """Return the error in each week's log mean that comes from errors in growth."""
+    drift, level, growth = np.empty_like(shocks), 0.0, 0.0
+    for at, shock in enumerate(shocks):
+        growth = (
+            PERSISTENCE * growth - PULL * level + shock * (tuning.turn_spread if at else tuning.growth_spread)
+        )
+        level = level + growth
+        drift[at] = level - growth * (week - 1) / (2 * week)  # From the week's last day back to its middle.
+    return drift
+
+
+def _past_weeks(
+    means: np.ndarray, week: int, latest: np.ndarray, shocks: np.ndarray, outlook: Outlook
+) -> np.ndarray:
+    """Draw a smooth curve through the logs of earlier weeks' means that leads to each draw's `latest` two."""
+    size, noise = len(means), 1 / (week * means + 1) + outlook.noise**2
+    bends = np.diff(np.eye(size + 2), 2, axis=0) / BEND
     prior = bends.T @ bends
     covariance = np.linalg.inv(prior[:size, :size] + np.diag(1 / noise))
-    centre = covariance @ ((np.log(means) / noise)[:, None] - prior[:size, size:] * next_week)
-    shocks = rng.standard_normal((size, (len(next_week) + 1) // 2))
-    return centre + np.linalg.cholesky(covariance) @ np.hstack([shocks, -shocks])[:, : len(next_week)]
+    centre = covariance @ ((np.log(means) / noise)[:, None] - prior[:size, size:] @ latest)
+    return centre + np.linalg.cholesky(covariance) @ shocks
 
 
 def _least_mean(recent: Recent) -> float:
     """Keep a chance of a case after a run of zeros: half a case in that run and the month before it."""
     zeros = len(recent.counts) - 1 - np.flatnonzero(recent.counts).max(initial=-1)
-    return 0.5 / (zeros + 4 * recent.week) if recent.whole else 1e-9
+    return 0.5 / (zeros + 4 * recent.week) if recent.whole else 1e-3
 
 
 def _by_period(means: np.ndarray, week: int) -> np.ndarray:

@@ -17,24 +17,28 @@ class Tuning:
     """The standard deviation of a week's change in growth, in the most agile Gompertz filter."""
     outlier: float = 2.0
     """The filter follows a surprise up to this many standard deviations, and no further."""
-    growth_limit: float = 1.0
-    """Faster growth or decline than this is not carried forward."""
-    growth_life: float = 4.0
-    """Growth fades so that, in all, it runs for this many weeks."""
     noise_penalty: float = 6.0
     """How strongly noise in the counts shrinks week-on-week growth to zero."""
-    growth_weight: float = 0.5
-    """The growth member's weight beside the damped Gompertz's 1, before their records count."""
-    reversion_weight: float = 0.15
-    """The same for the reversion member."""
+    growth_limit: float = 0.7
+    """Faster growth or decline than this is not carried forward, unless it has been steady."""
+    growth_gain: float = 1.2
+    """Estimates lag behind a rise, so growth is carried forward at this multiple."""
+    fading: float = 0.3
+    """The share of its growth that a wave loses from one week to the next."""
+    pull: float = 0.045
+    """The growth that it loses besides, for each log by which it stands above the past year's mean."""
     memory: float = 8.0
     """The half-life of a past error's influence on the weights and the spread."""
-    level_spread: float = 0.6
-    """The scale of the level's error, per unit of recent one-week error."""
-    disagreement_spread: float = 0.6
-    """The scale of the level's error, per unit of disagreement between members."""
-    growth_spread: float = 0.22
-    """The scale of the growth rate's error, for a series whose trend does change."""
+    level_spread: float = 0.67
+    """The scale of next week's error, per unit of recent one-week error,"""
+    disagreement_spread: float = 1.0
+    """per unit of disagreement between members,"""
+    speed_spread: float = 0.35
+    """and per unit of growth."""
+    growth_spread: float = 0.13
+    """The scale of the error in next week's growth, for a series whose trend does change."""
+    turn_spread: float = 0.26
+    """The same for each later week's change of growth."""
     tail_freedom: float = 5.0
     """The degrees of freedom of the Student-t errors."""
 

@@ -4,6 +4,7 @@ Week 0 ends on that date. For monthly and coarser data, read "period" for "week"
 """
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -38,7 +39,7 @@ class Weeks:
         """The position of week 0 in `totals`."""
         return self.past // self.length - 1
 
-    @property
+    @cached_property
     def totals(self) -> np.ndarray:
         """The trend as week × draw."""
         return self.trend.reshape(-1, self.length, self.trend.shape[1]).sum(axis=1)

@@ -1,0 +1,91 @@
+"""The `steady` member: growth that has held at one rate for weeks is carried on at that very rate.
+
+The other members limit and fade growth, as real waves seldom keep it up. This one fits a straight line
+to the log counts, and its share is the probability that they follow one and not a curve that bends.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from tsgc.forecasting.guidance import Guidance
+from tsgc.forecasting.recent import Recent
+from tsgc.forecasting.tuning import Tuning, soft_limit
+from tsgc.forecasting.turning import run_on, usual_level
+
+PRIOR_LOG_ODDS = {4: -7.0, 8: -3.5, 12: -2.0}
+"""For each number of weeks, the log odds that growth which seems steady for so long goes on."""
+NOISES = np.array([0.003, 0.03, 0.08, 0.2, 0.45])
+"""The standard deviations that a log count may have beyond Poisson noise. The last hides any steadiness."""
+BEND = 0.15
+"""The standard deviation of a week's change in growth, on a curve that bends."""
+LEVEL_VARIANCE, GROWTH_VARIANCE, WEEKDAY_VARIANCE = 100.0, 4.0, 0.15**2
+"""Vague priors for the line, and that of a weekday's effect."""
+PACE = 0.5
+"""A steady wave takes twice as long as others to turn."""
+
+
+@dataclass(frozen=True)
+class _Line:
+    log_odds: float
+    """Of the line against a curve, from the counts alone."""
+    level: float
+    """The log mean count of the last week."""
+    growth: float
+    growth_error: float
+    noise: float
+
+
+def steady(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None:
+    """Carry on the line of the last 4, 8 or 12 weeks, whichever is likeliest to hold."""
+    # A series that is shorter than several of the spans gets the best odds among them.
+    spans = {min(span * recent.week, len(recent.counts)): odds for span, odds in PRIOR_LOG_ODDS.items()}
+    lines = [(prior + line.log_odds, line) for size, prior in spans.items() if (line := _fit(recent, size))]
+    if not lines:
+        return None
+    log_odds, line = max(lines, key=lambda pair: pair[0])
+    level, usual = np.array(line.level), usual_level(recent)[-1]
+    path = run_on(level, np.array(line.growth), usual, weeks, tuning, PACE)
+    path[1:] += line.level + line.growth - path[1]  # The line leaves no part of the pull to be felt at once.
+    share = float(1 + np.tanh(log_odds / 2)) / 2
+    return Guidance(path, share, (line.growth_error, line.noise / np.sqrt(recent.week)))
+
+
+def _fit(recent: Recent, size: int) -> _Line | None:
+    """Fit both the line and the curve to the last periods, as Gaussian processes at each level of noise."""
+    week, used = recent.week, np.flatnonzero(recent.known[-size:]) - size
+    if len(used) < week + 3:
+        return None
+    counts, age = recent.counts[used], -(used + 1) / week
+    logs = np.log(counts + 0.5) - np.log(counts + 0.5).mean()
+    poisson = 1 / (np.minimum(counts, recent.weekly_mean[used]) + 0.5)
+    variances = (poisson + NOISES[:, None] ** 2) * recent.span[used] + recent.doubt[used]
+    same_weekday = (used[:, None] - used) % week == 0
+    line = LEVEL_VARIANCE + GROWTH_VARIANCE * np.outer(age, age) + WEEKDAY_VARIANCE * same_weekday
+    line_fits, solved = _evidence(line, variances[:-1], np.column_stack([logs, age]))
+    chances = np.exp(line_fits - line_fits.max())
+    chances /= chances.sum()
+    growth, explained = GROWTH_VARIANCE * age @ np.tensordot(chances, solved, 1) * [-1, GROWTH_VARIANCE]
+
+    # The curve is an integrated random walk, which also loses in a week what a real wave would.
+    newer, older = np.minimum.outer(age, age), np.maximum.outer(age, age)
+    curve = line + BEND**2 * newer**2 * (3 * older - newer) / 6
+    fade = growth - soft_limit(0.85 * growth, 1)
+    curve_fits, _ = _evidence(curve, variances, (logs + fade * age**2 / 2)[:, None])
+
+    shape, weights = np.exp(-growth * age), recent.weight[used]
+    level = weights @ counts / (weights @ shape) * np.exp(-growth * np.arange(week) / week).mean()
+    return _Line(
+        float(np.logaddexp.reduce(line_fits) - np.logaddexp.reduce(curve_fits)),
+        float(np.log(level + 0.5 / week)),
+        float(growth),
+        float(np.sqrt(max(GROWTH_VARIANCE - explained, 0))),
+        float(chances @ NOISES[:-1]),
+    )
+
+
+def _evidence(prior: np.ndarray, variances: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """For each row of noise variances, return the first column's log-likelihood, and C⁻¹ times the columns."""
+    covariances = prior + variances[:, :, None] * np.eye(len(prior))
+    solved = np.linalg.solve(covariances, columns[None])
+    return -(solved[:, :, 0] @ columns[:, 0] + np.linalg.slogdet(covariances)[1]) / 2, solved
