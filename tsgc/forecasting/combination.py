@@ -125,9 +125,15 @@ def _next_weeks_error(
         chance[-1] / 2,
         (tuning.disagreement_spread * disagreement) ** 2,
         (tuning.speed_spread * growth) ** 2,
-        (USUAL_ERROR * (1 - recent.weight[-recent.week :].mean())) ** 2,
+        (USUAL_ERROR * _weeks_unseen(recent)) ** 2,
     )
     return float(np.sqrt(sum(variances)))
+
+
+def _weeks_unseen(recent: Recent) -> float:
+    """Return how many weeks' worth of counts are unknown or in doubt, of those after the last sound week."""
+    lacking = 1 - recent.weight[::-1][: len(recent.weight) // recent.week * recent.week]
+    return float(lacking.reshape(-1, recent.week).mean(axis=1).cumprod().sum())
 
 
 def _chance(recent: Recent) -> np.ndarray:

@@ -33,13 +33,13 @@ EARLIER_WEEKS = 13
 
 def level_and_growth(recent: Recent, tuning: Tuning) -> tuple[np.ndarray, np.ndarray]:
     """Return, as known in each period, the log of the mean count and its growth in a week."""
-    week, counts = recent.week, recent.counts + OFFSET
-    total = np.cumsum(counts) + EARLIER_WEEKS * week * counts[0]
-    before = total - counts
+    week, counts, trusted = recent.week, recent.counts + OFFSET, recent.weighted + OFFSET
+    total = np.cumsum(trusted) + EARLIER_WEEKS * week * trusted[0]
+    before = total - trusted
     log_growth = np.where(recent.known, np.log(counts / before), np.nan)
     # A day's share of a spread report says little about that day, and small counts are noisy by nature.
-    noise = NOISE * recent.span[:, None] ** 2 + (3 / (recent.weekly_mean + 0.5) + recent.doubt)[:, None]
-    rate, slope, fit = _filter(log_growth, counts / total, noise, week, tuning)
+    noise = NOISE * recent.span[:, None] ** 2 + 3 / (recent.weekly_mean[:, None] + 0.5)
+    rate, slope, fit = _filter(log_growth, trusted / total, noise, recent.doubt, week, tuning)
     level = np.log(np.maximum(rate * before[:, None] - OFFSET, 0) + 0.5 / week)
     growth = week * (slope + np.log1p(rate))
     # Half the log-likelihood, as neighbouring errors are not independent evidence.
@@ -49,7 +49,12 @@ def level_and_growth(recent: Recent, tuning: Tuning) -> tuple[np.ndarray, np.nda
 
 
 def _filter(
-    log_growth: np.ndarray, steady: np.ndarray, noise: np.ndarray, week: int, tuning: Tuning
+    log_growth: np.ndarray,
+    steady: np.ndarray,
+    noise: np.ndarray,
+    doubt: np.ndarray,
+    week: int,
+    tuning: Tuning,
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """Return the week's mean of exp(δ + ν), γ and the log-likelihood: a row a period, a column a filter."""
     transition, loading = _system(week)
@@ -73,7 +78,7 @@ def _filter(
         covariance = transition @ covariance @ transition.T + shocks[t]
         if not np.isnan(observed):
             cross = covariance @ loading
-            errors[t], variances[t] = observed - state @ loading, cross @ loading + noise[t]
+            errors[t], variances[t] = observed - state @ loading, cross @ loading + noise[t] + doubt[t]
             # Huber's rule: an outlier's variance is raised until its pull is that of a borderline one.
             raised = np.maximum(variances[t], np.abs(errors[t]) * np.sqrt(variances[t]) / tuning.outlier)
             gain = cross / raised[:, None]

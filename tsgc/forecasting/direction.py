@@ -81,7 +81,8 @@ def read_direction(forecast: Forecast) -> Direction:
         The verdict, the probability of growth, and draws of growth now and on earlier dates.
 
     Example:
-        >>> direction = read_direction(tsgc.forecast(counts))
+        >>> from tsgc.forecasting import read_direction
+        >>> direction = read_direction(tsgc.forecast(new))
         >>> direction.verdict, direction.probability, np.median(direction.growth)
     """
     return direction_of(in_weeks(forecast), forecast.frequency.days)

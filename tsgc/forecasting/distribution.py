@@ -37,7 +37,7 @@ class Forecast(Displayable):
         total: The running total on the history's last date, if that is not the history's sum.
 
     Example:
-        >>> made = tsgc.forecast(counts, horizon=14)
+        >>> made = tsgc.forecast(new, horizon=14)
         >>> made.weekly_quantiles([0.05, 0.5, 0.95])
         >>> made.trend.median(axis=1)
     """

@@ -173,7 +173,7 @@ def _calendar(recent: Recent, holidays: np.ndarray) -> pd.Series:
 def _plain_gompertz(series: CleanSeries, history: pd.Series, horizon: int, seed: int, draws: int) -> Forecast:
     """Fit the model of the R package to the cleaned counts, and simulate from it."""
     q = DAILY_Q if series.frequency == DAILY else None
-    model = SSModelDynamicGompertz(series.cumulative.iloc[-PLAIN_WINDOW:], q, new=series.new)
+    model = SSModelDynamicGompertz(series.cumulative.iloc[-PLAIN_WINDOW:], q, new=series)
     unreported = int((history.index > series.new.index[-1]).sum())
     made = predictive_paths(model.estimate(), unreported + horizon, seed, draws)
     return replace(made, paths=made.paths.iloc[unreported:], history=history)

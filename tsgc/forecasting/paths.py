@@ -33,7 +33,7 @@ def predictive_paths(res: FilterResults, horizon: int = 14, seed: int = 1, draws
         with the model's trend behind each.
 
     Example:
-        >>> res = tsgc.SSModelDynamicGompertz(cumulative, q=0.005).estimate()
+        >>> res = tsgc.SSModelDynamicGompertz(totals, q=0.005).estimate()
         >>> tsgc.predictive_paths(res, horizon=14).quantiles([0.05, 0.5, 0.95])
     """
     rng = np.random.default_rng(whole_number(seed, "seed", least=0))

@@ -43,11 +43,26 @@ class Peak:
 def peak_distribution(
     res: FilterResults, horizon: int = 14, seed: int = 1, confidence_level: float = 0.68, draws: int = 2000
 ) -> Peak:
-    """Find the peak of each simulated trend.
+    """Find the peak of each simulated trend of a fitted Gompertz model.
 
     It has passed if new counts are not growing on the last date; it is then the trend's highest point
     since its last trough. Otherwise it is the first period in which they no longer grow. Beyond the
     horizon, a peak is in sight only if the slope is negative already.
+
+    Args:
+        res: What a model's `estimate` returned.
+        horizon: The periods within which a peak counts as `within_horizon`.
+        seed: The same seed gives the same result.
+        confidence_level: The probability that each interval holds.
+        draws: The number of simulated trends.
+
+    Returns:
+        The probabilities that the peak has passed, lies within the horizon, comes later or is not in
+        sight, with intervals for its date and height and for the wave's final size.
+
+    Example:
+        >>> peak = tsgc.peak_distribution(res, horizon=14)
+        >>> peak.passed, peak.date
     """
     tail = tail_probability(confidence_level)
     rng = np.random.default_rng(whole_number(seed, "seed", least=0))

@@ -83,7 +83,8 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
         The peak's status, its chances by week, and intervals for its date and height and the final size.
 
     Example:
-        >>> peak = read_peak(tsgc.forecast(counts))
+        >>> from tsgc.forecasting import read_peak
+        >>> peak = read_peak(tsgc.forecast(new))
         >>> peak.status, peak.within["4"], peak.date
     """
     tail, weeks = tail_probability(confidence), in_weeks(forecast)

@@ -21,6 +21,7 @@ BEND = 0.15
 """The standard deviation of a week's change in growth, on a curve that bends."""
 LEVEL_VARIANCE, GROWTH_VARIANCE, WEEKDAY_VARIANCE = 100.0, 4.0, 0.15**2
 """Vague priors for the line, and that of a weekday's effect."""
+SMALL_COUNT = 2
 PACE = 0.5
 """A steady wave takes twice as long as others to turn."""
 
@@ -57,8 +58,7 @@ def _fit(recent: Recent, size: int) -> _Line | None:
     if len(used) < week + 3:
         return None
     counts, age = recent.counts[used], -(used + 1) / week
-    logs = np.log(counts + 0.5) - np.log(counts + 0.5).mean()
-    poisson = 1 / (np.minimum(counts, recent.weekly_mean[used]) + 0.5)
+    logs, poisson = _logs(counts, recent.weekly_mean[used] + 0.1)
     variances = (poisson + NOISES[:, None] ** 2) * recent.span[used] + recent.doubt[used]
     same_weekday = (used[:, None] - used) % week == 0
     line = LEVEL_VARIANCE + GROWTH_VARIANCE * np.outer(age, age) + WEEKDAY_VARIANCE * same_weekday
@@ -82,6 +82,15 @@ def _fit(recent: Recent, size: int) -> _Line | None:
         float(np.sqrt(max(GROWTH_VARIANCE - explained, 0))),
         float(chances @ NOISES[:-1]),
     )
+
+
+def _logs(counts: np.ndarray, means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Return centred log counts and their Poisson variances.
+
+    The log of a small count is biased, so below SMALL_COUNT it gives way to its tangent at the mean.
+    """
+    logs = np.log(means) + (1 + SMALL_COUNT / means) * np.log((counts + SMALL_COUNT) / (means + SMALL_COUNT))
+    return logs - logs.mean(), 1 / means
 
 
 def _evidence(prior: np.ndarray, variances: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
