@@ -18,7 +18,8 @@ from tsgc.running.manifest import MANIFEST, Manifest
 
 _PIN = re.compile(r"[A-Za-z0-9][\w.-]*==\d[\w.!+-]*", re.ASCII)
 # These would let the installed tsgc into the new environment, or send pip's files out of it.
-_DIVERTING = ("PYTHONPATH", "PYTHONHOME", "PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_PYTHON", "PIP_USER")
+_DIVERTING = {"PYTHONPATH", "PYTHONHOME", "PIP_TARGET", "PIP_PREFIX", "PIP_ROOT", "PIP_PYTHON", "PIP_USER"}
+_UNSET = _DIVERTING | {"PYTHONDONTWRITEBYTECODE"}  # Or each kernel would compile every library anew.
 # pip's words for a package that it cannot find: when it is asked for, and when it is only constrained.
 _NOT_FOUND = re.compile(
     r"No matching distribution found for (\S+)|The user requested \(constraint\) (\S+)",
@@ -159,7 +160,7 @@ def _minor(version: str) -> str:
 def _run(*command: str | Path, timeout: int | None = None) -> subprocess.CompletedProcess[str]:
     return subprocess.run(
         command,
-        env={name: value for name, value in os.environ.items() if name not in _DIVERTING},
+        env={name: value for name, value in os.environ.items() if name not in _UNSET},
         stdin=subprocess.DEVNULL,
         capture_output=True,
         encoding="utf-8",

@@ -20,7 +20,7 @@ from tsgc.files import LATEX_BUNDLE
 from tsgc.running import CELL_SECONDS
 
 if TYPE_CHECKING:
-    from tsgc.running.runs import Outcome
+    from tsgc.running.run_options import Outcome
 
 commands = typer.Typer()
 
@@ -172,7 +172,8 @@ def _print_outcome(outcome: Outcome) -> None:
             remark(f"Warning: {region}: {warning}")
     for suffix in manifest.request.formats:
         print(folder / f"{'overview' if many else 'report'}.{suffix}")
-    if LATEX_BUNDLE in manifest.outputs:
-        print(folder / LATEX_BUNDLE)
+    for name in manifest.outputs:
+        if name == LATEX_BUNDLE or name.startswith("hub/"):
+            print(folder / name)
     if outcome.replaced:
         remark(f"The run that this one replaces is kept in {shown(outcome.replaced)}.")

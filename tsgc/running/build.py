@@ -11,6 +11,7 @@ from typing import Any
 from tsgc.errors import RunError
 from tsgc.files import THEME, Files, json_bytes, naming, read_files, sha256, stays_inside, write_files
 from tsgc.running import CELL_SECONDS
+from tsgc.running.hub_file import write_hub_file
 from tsgc.running.manifest import MANIFEST, Manifest, Request, is_intact, manifest_if_any
 from tsgc.running.wheel import own_wheel, wheel_path
 
@@ -44,9 +45,6 @@ class BuildJob:
         )
 
 
-Job = BuildJob
-
-
 def build(job: BuildJob, *, keep_warm: bool = False) -> Files:
     """Return every file of a region's or a single series' folder. `keep_warm` if more jobs will follow."""
     with workshop(job) as folder:
@@ -63,17 +61,37 @@ def _glance(job: BuildJob, folder: Path) -> list[str]:
 
 
 def _report(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
-    from tsgc.rendering.document import write_qmd
     from tsgc.running.notebook import run_notebook
-    from tsgc.spec import parse_spec
 
     request = job.request
-    run_notebook(folder, seed=request.seed, date=request.date, timeout=job.timeout, keep_warm=keep_warm)
+    run_notebook(
+        folder,
+        seed=request.seed,
+        date=request.date,
+        timeout=job.timeout,
+        keep_warm=keep_warm,
+        meanwhile=lambda: _get_ready_to_render(request),
+    )
     if not (folder / RESULTS).is_file():
         raise RunError(f"The notebook wrote no {RESULTS} into the folder given by its parameter `folder`.")
-    read_glance(folder)  # Fail now, and not once the run is published.
+    warnings = write_hub_file(folder, job.inputs, {"": read_glance(folder)})
+    return warnings + _documents(job, folder, keep_warm)
+
+
+def _get_ready_to_render(request: Request) -> None:
+    """Load and look up what the rest of the build needs, as this process has nothing else to do."""
+    import tsgc.rendering.document  # noqa: F401
+
+    request.installed()
+
+
+def _documents(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
+    from tsgc.rendering.document import write_qmd
+    from tsgc.spec import parse_spec
+
+    request, spec = job.request, parse_spec(job.inputs["spec.yml"].decode())
     warnings = render_document(write_qmd(folder), request)
-    if parse_spec(job.inputs["spec.yml"].decode()).template == "paper":
+    if spec.template == "paper" or spec.paper:
         from tsgc.rendering.paper import write_latex_bundle
 
         warnings += write_latex_bundle(folder, request.date)

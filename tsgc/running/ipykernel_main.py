@@ -7,6 +7,8 @@ import shutil
 import signal
 import sys
 import threading
+from functools import cache
+from importlib import import_module
 from pathlib import Path
 
 from tsgc.running import OBJECTS_BETWEEN_COLLECTIONS
@@ -37,7 +39,13 @@ def leave() -> None:
     if pyplot := sys.modules.get("matplotlib.pyplot"):
         pyplot.close("all")
     gc.collect()
-    gc.freeze()  # What has survived is the libraries' own, and need not be searched after every notebook.
+    _freeze_the_libraries()
+
+
+@cache
+def _freeze_the_libraries() -> None:
+    """What outlives the first notebook stays for good, and need not be searched for garbage again."""
+    gc.freeze()
 
 
 def _die_with_parent(lifeline: int) -> None:
@@ -48,7 +56,7 @@ def _die_with_parent(lifeline: int) -> None:
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def main(scratch: str, connection_file: str) -> None:
+def main(scratch: str, connection_file: str, preloaded: str) -> None:
     """Serve notebooks until killed."""
     _temporary["scratch"] = Path(scratch)
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
@@ -57,8 +65,8 @@ def main(scratch: str, connection_file: str) -> None:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         del os.environ["JPY_PARENT_PID"]
 
-    # Every notebook needs pandas, and the parent is still busy with the inputs.
-    import pandas  # noqa: F401
+    import_module(preloaded)
+    sys.modules["debugpy"] = None  # type: ignore[assignment]  # ipykernel then does without its debugger.
     from ipykernel.kernelapp import IPKernelApp
 
     class PlainKernelApp(IPKernelApp):

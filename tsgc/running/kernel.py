@@ -7,8 +7,9 @@ import sys
 import tempfile
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -35,14 +36,15 @@ class _ThisPython(KernelSpecManager):
     """Ignores installed kernelspecs, since a user's `python3` may belong to another environment."""
 
     def get_kernel_spec(self, kernel_name: str) -> KernelSpec:
-        start = f"import os, sys; {_INSIDE}.main(os.getcwd(), sys.argv[1])"
+        start = f"import os, sys; {_INSIDE}.main(os.getcwd(), *sys.argv[1:])"
         return KernelSpec(argv=[sys.executable, "-P", "-c", start, "{connection_file}"], language="python")
 
 
 class Kernel:
     """One kernel process. All talk with it goes through one thread, which owns its event loop."""
 
-    def __init__(self) -> None:
+    def __init__(self, preloaded: str = "numpy") -> None:
+        """`preloaded` is a module that the kernel imports before it takes a notebook."""
         self.notebooks = 0
         self.client: Any = None
         too_long = os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > _MAX_SOCKET_FOLDER
@@ -61,7 +63,8 @@ class Kernel:
             write_files(self._scratch, {"matplotlibrc": _MATPLOTLIBRC})
             with naming(self._scratch), (self._scratch / "log").open("wb") as log:
                 streams = {"stdin": lifeline, "stdout": log, "stderr": log}
-                self.call(self.manager.start_kernel, cwd=self._scratch, env=self._variables(), **streams)
+                start = partial(self.manager.start_kernel, extra_arguments=[preloaded])
+                self.call(start, cwd=self._scratch, env=self._variables(), **streams)
         except BaseException:
             self.close()
             raise
@@ -70,7 +73,11 @@ class Kernel:
 
     def call(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> T:
         """Call a function in the kernel's thread."""
-        return self._thread.submit(function, *arguments, **keywords).result()
+        return self.start(function, *arguments, **keywords).result()
+
+    def start(self, function: Callable[..., T], /, *arguments: Any, **keywords: Any) -> Future[T]:
+        """Begin a call in the kernel's thread, without waiting for it."""
+        return self._thread.submit(function, *arguments, **keywords)
 
     def prepare(self, folder: Path, seed: int, epoch: int) -> None:
         """Move the kernel to a temporary folder, which it removes if this process is killed."""
@@ -143,8 +150,8 @@ _idle_lock = threading.Lock()
 
 
 def start_spare_kernel() -> None:
-    """Start a kernel now, so that it loads while this process does something else."""
-    _set_aside(Kernel())
+    """Start a kernel now, so that it loads the analysis while this process reads the data."""
+    _set_aside(Kernel(preloaded="tsgc.analysis.sections"))
 
 
 @contextmanager

@@ -6,10 +6,11 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any, Literal, Self, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from tsgc.errors import InputError
 from tsgc.files import is_litter, json_bytes, names_in, sha256, sha256_of, stays_inside
+from tsgc.options import validated
 from tsgc.running import environment
 
 MANIFEST = "manifest.json"
@@ -109,12 +110,9 @@ def read_manifest(folder: Path) -> Manifest:
                 f"{MANIFEST} has format version {record['format_version']}, and this release of tsgc "
                 f"reads up to version {FORMAT_VERSION}. Install a later release."
             )
-        return Manifest.model_validate(record)
-    except NewerFormatError:
+        return validated(Manifest, record, f"{MANIFEST} cannot be read")
+    except InputError:
         raise
-    except ValidationError as error:
-        first = error.errors()[0]
-        reason = " ".join([*map(str, first["loc"]), first["msg"].removeprefix("Value error, ")])
     except OSError as error:
         reason = str(error.strerror)
     except (ValueError, TypeError, KeyError, RecursionError):

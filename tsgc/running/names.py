@@ -8,7 +8,7 @@ from tsgc.files import sha256
 _MAX_LENGTH = 60
 FOLDER_NAME = re.compile(r"[A-Za-z0-9-]+")
 
-_OURS = {"inputs", "figures", "tables", "software"}
+_OURS = {"inputs", "figures", "tables", "software", "hub"}
 _WINDOWS_DEVICES = {"con", "prn", "aux", "nul", *(f"{port}{n}" for port in ("com", "lpt") for n in range(10))}
 
 

@@ -6,6 +6,7 @@ import errno
 import logging
 import os
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -46,11 +47,20 @@ class _RunningKernelEngine(Engine):
 papermill_engines.register("tsgc", _RunningKernelEngine)
 
 
-def run_notebook(folder: Path, *, seed: int, date: datetime.date, timeout: int, keep_warm: bool) -> None:
+def run_notebook(
+    folder: Path,
+    *,
+    seed: int,
+    date: datetime.date,
+    timeout: int,
+    keep_warm: bool,
+    meanwhile: Callable[[], None] = lambda: None,
+) -> None:
     """Run inputs/notebook.ipynb in a temporary `folder`, and write analysis.ipynb there.
 
-    `timeout` is the seconds that one cell may take. Only the installed notebooks share a kernel,
-    as a user's own may leave state in a module, which would make results depend on the order of regions.
+    `timeout` is the seconds that one cell may take. `meanwhile` is called while the kernel works.
+    Only the installed notebooks share a kernel, as a user's own may leave state in a module, which would
+    make results depend on the order of regions.
     """
     source = (folder / "inputs" / "notebook.ipynb").read_bytes()
     notebook = _parse(source)
@@ -59,7 +69,9 @@ def run_notebook(folder: Path, *, seed: int, date: datetime.date, timeout: int, 
     )
     epoch = calendar.timegm(date.timetuple())
     with borrowed_kernel(folder, seed, epoch, reuse=keep_warm and installed) as kernel:
-        outcome = kernel.call(_execute, notebook, kernel, timeout)
+        running = kernel.start(_execute, notebook, kernel, timeout)
+        meanwhile()
+        outcome = running.result()
     if isinstance(outcome, papermill.PapermillExecutionError):
         raise _explain(outcome, folder)
     (folder / "analysis.ipynb").write_bytes(_repeatable(outcome, folder).encode())
