@@ -39,7 +39,7 @@ def test_a_regions_inputs_give_the_paths_of_forecast_regions_today_and_at_an_ear
         np.testing.assert_array_equal(study.forecast.paths, today[region].paths)
         # The later weeks were never given to `earlier`, so the report's backtest has no hindsight.
         expected = quantiles_of(earlier[region].paths, [0.5])[0.5]
-        np.testing.assert_array_equal(study.record.table["median"], expected)
+        np.testing.assert_array_equal(study.record.table["q0.5"], expected)
 
 
 def test_a_named_member_or_an_own_model_shares_nothing(tmp_path):

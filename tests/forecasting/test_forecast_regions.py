@@ -86,7 +86,7 @@ def test_a_change_of_unit_changes_nothing_and_a_percentage_stays_below_100():
     small, large = (together(rates * unit)["b"].paths / unit for unit in (1e-4, 1e3))
     np.testing.assert_allclose(small.median(axis=1), large.median(axis=1), rtol=0.01)
     made = together(100 * rates / (rates + 2), measure="percent")
-    assert 95 < made["a"].paths.min(axis=None) and made["a"].paths.max(axis=None) <= 100
+    assert 99 < made["a"].paths.max(axis=None) <= 100
 
 
 def test_a_last_week_that_is_always_revised_upwards_is_not_taken_for_a_fall():

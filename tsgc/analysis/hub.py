@@ -109,7 +109,8 @@ def hub_file(
     task = find_task(inputs[TASKS], hub.target, submission.ends[0].date(), about["round"])
     given = {region: glances.get(region, {}).get("hub") for region in about["locations"]}
     by_location = {about["locations"][region]: quantiles for region, quantiles in given.items() if quantiles}
-    lacking = listed([f"'{region or about['locations'][region]}'" for region in given if not given[region]])
+    absent = [f"'{region or code}'" for region, code in about["locations"].items() if not given[region]]
+    lacking = listed(absent) if absent else ""
     table = submission.table(task, fixed_columns(task, hub.task_ids), by_location)
     try:
         check_submission(table, task)

@@ -14,9 +14,10 @@ from tsgc.analysis.inputs.gathered import Gathered, report_date, usable_only
 from tsgc.analysis.inputs.reader import Regions, SpecReader
 from tsgc.analysis.inputs.total import total_of
 from tsgc.data import csv_text
+from tsgc.data.sources import file_name, is_url
 from tsgc.errors import InputError, did_you_mean
 from tsgc.files import Files
-from tsgc.spec import Spec, dump_spec, load_spec
+from tsgc.spec import Spec, dump_spec, load_spec, spec_from
 from tsgc.spec.data_files import DataFile
 
 __all__ = ["Gathered", "gather"]
@@ -27,8 +28,8 @@ def gather(source: Path | Mapping[str, Any], as_of: datetime.date | None = None)
 
     The files that a spec given as a mapping names are looked for in the working folder.
     """
-    spec = Spec.model_validate(source) if isinstance(source, Mapping) else load_spec(source)
-    reader = SpecReader(Path("spec") if isinstance(source, Mapping) else source, as_of)
+    spec = spec_from(source) if isinstance(source, Mapping) else load_spec(source)
+    reader = SpecReader(Path() if isinstance(source, Mapping) else source, as_of)
     series = reader.counts(spec.series, "series")
     populations = read_populations(spec.series, series, reader)
     series, populations = _with_total(spec, series, populations, reader)
@@ -142,7 +143,7 @@ def _without_folders(spec: Spec) -> Spec:
     def bare(section: Any, *keys: str) -> Any:
         named = [key for key in keys if section and getattr(section, key)]
         return section and section.model_copy(
-            update={key: PurePath(getattr(section, key)).name for key in named}
+            update={key: _bare_name(getattr(section, key)) for key in named}
         )
 
     def bare_model(model: Any) -> Any:
@@ -162,3 +163,8 @@ def _without_folders(spec: Spec) -> Spec:
             "models": tuple(bare_model(model) for model in spec.models),
         }
     )
+
+
+def _bare_name(file: str) -> str:
+    """An address may hold a key, and a folder given as "." has no name."""
+    return file_name(file) if is_url(file) or not PurePath(file).name else PurePath(file).name

@@ -1,7 +1,6 @@
 """Facts that a table gives for each region, such as its population or its code at a hub."""
 
 from collections.abc import Collection
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,8 +10,8 @@ from tsgc.data import ReadOptions, file_hash, locate
 from tsgc.data.options import as_list
 from tsgc.data.reading.formats import load_table
 from tsgc.data.reading.numbers import parse_numbers
-from tsgc.data.reading.rows import select_rows
 from tsgc.data.reading.table import Table
+from tsgc.data.reading.versioned import latest_rows
 from tsgc.errors import InputError
 from tsgc.spec.series import Series
 
@@ -25,7 +24,7 @@ def read_populations(series: Series, regions: Collection[str], reader: SpecReade
         return {"": source.size}
     try:
         if source.file:
-            path = locate(source.file, beside=reader.spec_path.parent)
+            path = locate(source.file, beside=reader.folder)
             reader.sources[path.name] = file_hash(path)
             table = load_table(path, ReadOptions())
             names = _names_in_lookup(table, as_list(source.by), series, regions)
@@ -56,9 +55,9 @@ def _rows_of_series(series: Series, reader: SpecReader) -> tuple[Table, pd.Index
     """Return each region's rows for its latest date, with the region of each row."""
     if isinstance(series.value, list):
         raise InputError("the regions are columns, so no one column can hold this. Give it in another way.")
-    path: Path = locate(series.file, beside=reader.spec_path.parent, url=series.url, sha256=series.sha256)
+    path = locate(series.file, beside=reader.folder, url=series.url, sha256=series.sha256)
     options = ReadOptions(**series.model_dump(include=set(ReadOptions.model_fields)))
-    rows = select_rows(load_table(path, options), options, reader.as_of)
+    rows = latest_rows(path, options, reader.as_of)[0]
     names = _names(rows.table, as_list(series.by))
     days = pd.Series(rows.days)
     latest = (days == days.groupby(names.to_numpy()).transform("max")).to_numpy()

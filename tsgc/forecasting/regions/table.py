@@ -81,23 +81,22 @@ def _dates(column: pd.Series) -> pd.Series:
 
 
 def _series(rows: pd.DataFrame) -> CountSeries:
-    keys = [name for name in ("date", "as_of") if name in rows]
-    if (twice := rows["date"][rows.duplicated(keys)]).size:
-        raise InputError(f"It has two values for {twice.iloc[0]:%Y-%m-%d}.")
-    if rows["value"].isna().all():
+    """Return a region's latest version that has any value, from its first value to its last."""
+    row, dates = pd.factorize(rows["date"], sort=True)
+    column, versions = pd.factorize(rows.get("as_of", np.zeros(len(rows))), sort=True)
+    grid, listed = np.full((len(dates), len(versions)), np.nan), np.zeros((len(dates), len(versions)), int)
+    grid[row, column] = rows["value"]
+    np.add.at(listed, (row, column), 1)
+    if (twice := dates[(listed > 1).any(axis=1)]).size:
+        raise InputError(f"It has two values for {twice[0]:%Y-%m-%d}.")
+    if not (filled := np.flatnonzero(np.isfinite(grid).any(axis=0))).size:
         raise InputError("It has no values.")
-    if "as_of" not in rows:
-        return _known_span(rows.set_index("date")["value"].sort_index())
-    grid = rows.pivot(index="date", columns="as_of", values="value").dropna(axis="columns", how="all")
-    latest = rows["date"][rows["as_of"] == grid.columns[-1]].sort_values()
-    series = _known_span(grid.iloc[:, -1].loc[latest])
-    if grid.shape[1] == 1:
+    latest = pd.Series(grid[:, filled[-1]], dates)[listed[:, filled[-1]] > 0]
+    series = CountSeries.from_new(latest.loc[latest.first_valid_index() : latest.last_valid_index()])
+    if len(filled) == 1:
         return series
-    return replace(series, reports=from_grid(grid.loc[series.values.dropna().index]))
-
-
-def _known_span(values: pd.Series) -> CountSeries:
-    return CountSeries.from_new(values.loc[values.first_valid_index() : values.last_valid_index()])
+    known = np.isfinite(grid[:, filled[-1]])
+    return replace(series, reports=from_grid(pd.DataFrame(grid[known][:, filled], dates[known], versions[filled])))
 
 
 def _with_usual_frequency(

@@ -109,8 +109,10 @@ def _summand(history: CleanSeries, region: RegionSeries, made: Forecast) -> Summ
 
 def _after(region: RegionSeries, made: Forecast, horizon: int) -> Forecast:
     """Keep the horizon after the region's last date. Cleaning may have started the paths a little earlier."""
-    history = made.history.combine_first(region.series.new[region.series.new.index > made.history.index[-1]])
-    return replace(made, paths=made.paths[made.paths.index > region.last].iloc[:horizon], history=history)
+    late, history = made.paths.index <= region.last, made.history
+    if late.any():
+        history = pd.concat([history, region.series.new.reindex(made.paths.index[late])])
+    return replace(made, paths=made.paths[~late].iloc[:horizon], history=history)
 
 
 def _tell_of(failures: dict[Hashable, InputError], any_left: bool) -> None:
