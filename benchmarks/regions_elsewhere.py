@@ -15,7 +15,18 @@ from tsgc.forecasting.scoring import LEVELS, score_quantiles
 
 DRAWS, TOP_WEEKS, LEAST_COUNT, MOVE = 400, 8, 50, 0.1
 PROVINCES = ["EC", "FS", "GP", "KZN", "LP", "MP", "NC", "NW", "WC"]
-COUNTRIES = ["Argentina", "Brazil", "Chile", "Colombia", "India", "Indonesia", "Japan", "Malaysia", "Poland", "Russia"]
+COUNTRIES = [
+    "Argentina",
+    "Brazil",
+    "Chile",
+    "Colombia",
+    "India",
+    "Indonesia",
+    "Japan",
+    "Malaysia",
+    "Poland",
+    "Russia",
+]
 
 
 def data_sets(folder: Path) -> dict[str, pd.DataFrame]:
@@ -67,7 +78,10 @@ def compare(new: pd.DataFrame, origins: int) -> pd.DataFrame:
             weeks = totals[region].to_numpy(float)[at - 2 * block :: block][: TOP_WEEKS + 6]
             if (weeks >= 0).all():
                 alone = tsgc.forecast(known[region], 4 * block, draws=DRAWS)
-                rows += [{"forecast": "together"} | judge(made, weeks), {"forecast": "alone"} | judge(alone, weeks)]
+                rows += [
+                    {"forecast": "together"} | judge(made, weeks),
+                    {"forecast": "alone"} | judge(alone, weeks),
+                ]
     return pd.DataFrame(rows).set_index("forecast").astype(float).groupby("forecast").mean()
 
 

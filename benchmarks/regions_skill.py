@@ -61,14 +61,20 @@ def scored(folder: Path, every: int, validate: bool) -> pd.DataFrame:
     """Return each task with the scores of each variant."""
     asked = pd.read_parquet(folder / "tasks.parquet")
     versions = pd.read_parquet(folder / "vintages.parquet").rename(columns={"location": "region"})
-    people = pd.read_csv(folder / "locations.csv", dtype={"code": str}).set_index("code")["population"].dropna()
+    people = (
+        pd.read_csv(folder / "locations.csv", dtype={"code": str}).set_index("code")["population"].dropna()
+    )
     rows = [
         (variant, location, as_of, date, quantiles.to_numpy())
         for as_of in np.sort(asked["as_of"].unique())[::every]
-        for variant, location, made in (variants if validate else shipped)(versions[versions["as_of"] <= as_of], people)
+        for variant, location, made in (variants if validate else shipped)(
+            versions[versions["as_of"] <= as_of], people
+        )
         for date, quantiles in made.quantiles(LEVELS).iterrows()
     ]
-    tasks = asked.merge(pd.DataFrame(rows, columns=["variant", "location", "as_of", "target_end_date", "quantiles"]))
+    tasks = asked.merge(
+        pd.DataFrame(rows, columns=["variant", "location", "as_of", "target_end_date", "quantiles"])
+    )
     scores = score_quantiles(np.stack(tasks["quantiles"]), tasks["truth"].to_numpy(float))
     return tasks.join(scores[["wis", "log_wis", "cover_50", "cover_95"]]).assign(hub=folder.name)
 

@@ -32,23 +32,41 @@ def tasks(value=None, **task_ids):
     }
     about = {"target_id": "wk inc", "target_keys": {"target": "wk inc"}, "target_units": "count"}
     task = {
-        "task_ids": {name: {"required": None, "optional": values} for name, values in listed.items()} | task_ids,
+        "task_ids": {name: {"required": None, "optional": values} for name, values in listed.items()}
+        | task_ids,
         "output_type": {
-            "quantile": {"output_type_id": {"required": LEVELS}, "value": value or {"type": "double", "minimum": 0}}
+            "quantile": {
+                "output_type_id": {"required": LEVELS},
+                "value": value or {"type": "double", "minimum": 0},
+            }
         },
         "target_metadata": [about | {"is_step_ahead": True, "time_unit": "week"}],
     }
     due = {"relative_to": "reference_date", "start": -6, "end": -3}
-    rounds = [{"round_id_from_variable": True, "round_id": "reference_date", "model_tasks": [task], "submissions_due": due}]
+    rounds = [
+        {
+            "round_id_from_variable": True,
+            "round_id": "reference_date",
+            "model_tasks": [task],
+            "submissions_due": due,
+        }
+    ]
     return json.dumps({"rounds": rounds}).encode()
 
 
 def write(folder, wide=WIDE, config=None, series=None, **hub):
     long(wide).dropna().to_csv(folder / "cases.csv", index=False)
     (folder / "tasks.json").write_bytes(config or tasks())
-    series = {"file": "cases.csv", "date": "date", "value": "value", "by": "region", "counts": "new"} | (series or {})
+    series = {"file": "cases.csv", "date": "date", "value": "value", "by": "region", "counts": "new"} | (
+        series or {}
+    )
     hub = {"tasks": "tasks.json", "team": "ours", "model": "tsgc"} | hub
-    spec = {"title": "Simulated", "series": series, "forecast": {"origins": 0, "hubverse": hub}, "formats": "html"}
+    spec = {
+        "title": "Simulated",
+        "series": series,
+        "forecast": {"origins": 0, "hubverse": hub},
+        "formats": "html",
+    }
     (folder / "spec.yml").write_text(yaml.safe_dump(spec))
     return folder / "spec.yml"
 
@@ -109,9 +127,21 @@ def test_a_single_daily_series_is_added_up_to_the_hubs_weeks(tmp_path):
         ({"locations": {"01": "02"}}, "2021-05-19", "'01' and '02' would both"),
         ({"leave_out": "09"}, "2021-05-19", "no region '09'"),
         ({"config": b"{}"}, "2021-05-19", "not a hub's tasks.json"),
-        ({"config": tasks(location={"required": ["01", "02", "US"]})}, "2021-05-19", "requires the location 'US'"),
-        ({"config": tasks(age={"optional": ["a", "b"]})}, "2021-05-19", "column 'age'. Give it under task_ids"),
-        ({"config": tasks({"type": "double", "maximum": 1})}, "2021-05-19", "above the maximum of 1, at .*location 01"),
+        (
+            {"config": tasks(location={"required": ["01", "02", "US"]})},
+            "2021-05-19",
+            "requires the location 'US'",
+        ),
+        (
+            {"config": tasks(age={"optional": ["a", "b"]})},
+            "2021-05-19",
+            "column 'age'. Give it under task_ids",
+        ),
+        (
+            {"config": tasks({"type": "double", "maximum": 1})},
+            "2021-05-19",
+            "above the maximum of 1, at .*location 01",
+        ),
         ({"wide": WIDE.shift(1, freq="D")}, "2021-05-19", "those of the data end on Sunday"),
         ({"wide": WIDE / 7, "series": {"measure": "rate"}}, "2021-05-19", "unit is 'count', but .* a rate"),
         ({"wide": WIDE[:8]}, "2021-05-19", "no data are recent enough"),
@@ -137,7 +167,12 @@ def test_what_the_hub_would_reject_is_refused_by_name(tmp_path, keys, as_of, mes
 def test_the_check_of_a_file_finds_each_fault(spoil, message):
     task = find_task(tasks({"type": "integer", "minimum": 0}), None, datetime.date(2021, 5, 19))
     rows = {"reference_date": "2021-05-22", "target": "wk inc", "horizon": 0, "location": "01"}
-    rows |= {"target_end_date": "2021-05-22", "output_type": "quantile", "output_type_id": LEVELS, "value": [1, 2, 3]}
+    rows |= {
+        "target_end_date": "2021-05-22",
+        "output_type": "quantile",
+        "output_type_id": LEVELS,
+        "value": [1, 2, 3],
+    }
     check_submission(pd.DataFrame(rows), task)
     with pytest.raises(InputError, match=message):
         check_submission(spoil(pd.DataFrame(rows)), task)
@@ -146,7 +181,9 @@ def test_the_check_of_a_file_finds_each_fault(spoil, message):
 def test_without_tasks_each_region_keeps_its_name_and_a_late_feed_the_open_round(tmp_path):
     spec = write(tmp_path, tasks=None, team=None, model=None, target="wk inc", location="US")
     study = Study(gather(spec, datetime.date(2021, 5, 26)).files_of("02"))
-    table = pd.read_csv(io.BytesIO(hubverse_tables(study, study.ahead(study.forecast))["hubverse.csv"]), dtype=str)
+    table = pd.read_csv(
+        io.BytesIO(hubverse_tables(study, study.ahead(study.forecast))["hubverse.csv"]), dtype=str
+    )
     assert (set(table.location), set(table.reference_date)) == ({"02"}, {"2021-05-29"})
     assert table.horizon[0] == "-1"
     assert (table.value.astype(float) % 1 == 0).all()

@@ -20,7 +20,9 @@ PEOPLE = {"North": 5e6, "South": 1e6, "Isle": 4e4}
 
 def gathered(folder, table, series=None, **keys):
     table.to_csv(folder / "cases.csv", index=False)
-    series = {"file": "cases.csv", "date": "date", "value": "value", "by": "region", "counts": "new"} | (series or {})
+    series = {"file": "cases.csv", "date": "date", "value": "value", "by": "region", "counts": "new"} | (
+        series or {}
+    )
     spec = {"title": "Simulated", "series": series, "forecast": {"origins": 1}} | keys
     (folder / "spec.yml").write_text(yaml.safe_dump(spec))
     return gather(folder / "spec.yml")
@@ -68,7 +70,9 @@ def test_an_added_total_of_rates_is_weighted_by_population(tmp_path):
 
 
 def test_populations_come_from_a_file_a_column_or_a_number(tmp_path):
-    (tmp_path / "people.csv").write_text('code,name,population\n1,North,"5,000,000"\n2,South,1000000\n3,Moon,1\n')
+    (tmp_path / "people.csv").write_text(
+        'code,name,population\n1,North,"5,000,000"\n2,South,1000000\n3,Moon,1\n'
+    )
     made = gathered(tmp_path, long(WIDE), {"population": {"file": "people.csv"}})
     assert made.populations == {"North": 5e6, "South": 1e6}
     assert run_of(made, "Isle")["population"] is None

@@ -56,7 +56,9 @@ def test_late_empty_and_broken_regions_do_not_spoil_the_others():
     table = long(wide.assign(all=wide.sum(axis=1), empty=np.nan, zero=0.0))
     late = table[~((table.region == "b") & (table.date > wide.index[-3]))]
     twice = pd.DataFrame({"region": "twice", "date": wide.index[[0, 0, 1]], "value": [1, 2, 3]})
-    with pytest.warns(UserWarning, match="'empty': It has no values.*'twice': It has two values for 2021-01-02"):
+    with pytest.warns(
+        UserWarning, match="'empty': It has no values.*'twice': It has two values for 2021-01-02"
+    ):
         made = forecast_regions(pd.concat([late, twice]), total="all")
     assert set(made) == {*SIZES, "all", "zero"}
     assert made["b"].paths.index[0] == wide.index[-2]
@@ -109,7 +111,9 @@ def test_the_fit_is_generalised_least_squares_with_an_error_shared_each_week(mon
 
     used = regression.examples(known, 1)
     week = np.nonzero(used)[1]
-    covariance = np.diag(2 * known.own["noise"][used] + signals.GROWTH_VARIANCE) + 0.04 * (week == week[:, None])
+    covariance = np.diag(2 * known.own["noise"][used] + signals.GROWTH_VARIANCE) + 0.04 * (
+        week == week[:, None]
+    )
     weighted = np.linalg.solve(covariance, design[used]).T
     expected = np.linalg.solve(weighted @ design[used] + 2 * np.eye(3), weighted @ known.outcomes[0][used])
     np.testing.assert_allclose(found, expected)

@@ -96,7 +96,9 @@ def _series(rows: pd.DataFrame) -> CountSeries:
     if len(filled) == 1:
         return series
     known = np.isfinite(grid[:, filled[-1]])
-    return replace(series, reports=from_grid(pd.DataFrame(grid[known][:, filled], dates[known], versions[filled])))
+    return replace(
+        series, reports=from_grid(pd.DataFrame(grid[known][:, filled], dates[known], versions[filled]))
+    )
 
 
 def _with_usual_frequency(
