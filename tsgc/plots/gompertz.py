@@ -80,7 +80,7 @@ def plot_holdout(
         The matplotlib figure.
 
     Example:
-        >>> tsgc.plot_holdout(res, totals)
+        >>> tsgc.plot_holdout(tsgc.SSModelDynamicGompertz(totals.iloc[:-14], q=0.005).estimate(), totals)
     """
     _check_fit(res, "plot_holdout")
     actual, error = res.holdout(Y_eval)["actual"], res.mape(Y_eval)

@@ -8,8 +8,9 @@ import pandas as pd
 from tsgc.errors import InputError
 from tsgc.models.renewal.counts import DailyLayout, breakpoint_dates, split_frame
 from tsgc.models.renewal.distributions import Distribution
-from tsgc.models.renewal.options import EtsOptions, GpOptions, RenewalOptions, RtOptions, explained
+from tsgc.models.renewal.options import EtsOptions, GpOptions, RenewalOptions, RtOptions
 from tsgc.models.renewal.results import RtResults
+from tsgc.options import validated
 
 DEFAULT_RT = RtOptions()
 DEFAULT_GP = GpOptions()
@@ -63,9 +64,8 @@ def estimate_rt(
         raise InputError("Exponential smoothing would override the Gaussian process; leave `gp` out.")
     dates = () if breakpoints is None else breakpoint_dates(breakpoints, getattr(new, "index", ())).date
     process: dict[str, Any] = {"ets" if isinstance(rt, EtsOptions) else "rt_opts": rt}
-    settings = explained(RenewalOptions, "estimate_rt")(
-        delay=delay, gp=gp, breakpoints=tuple(dates), **process, **options
-    )
+    given = {"delay": delay, "gp": gp, "breakpoints": tuple(dates), **process, **options}
+    settings = validated(RenewalOptions, given, "estimate_rt")
     _check_breakpoints(settings, DailyLayout.of(new).dates, horizon)
     return fit_renewal(new, generation_time, settings, horizon, seed, imported=imported, draws=draws)
 
@@ -85,7 +85,7 @@ def fit_renewal(
     from tsgc.models.renewal.posterior import fit
 
     options = options or RenewalOptions()
-    generation = explained(Distribution.model_validate, "generation_time")(generation_time)
+    generation = validated(Distribution, generation_time, "generation_time")
     counts = DailyLayout.of(new, options.accumulate)
     model = RenewalModel(counts, generation, options, _whole("horizon", horizon, 0), imported)
     return fit(model, _whole("draws", draws, 1), _whole("seed", seed, 0))

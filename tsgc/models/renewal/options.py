@@ -2,18 +2,16 @@
 
 import datetime
 from collections.abc import Callable
-from functools import wraps
-from typing import Annotated, Any, Literal, ParamSpec, Self, TypeVar
+from inspect import Parameter, Signature
+from typing import Annotated, Any, Literal, Self, TypeVar
 
-from pydantic import BeforeValidator, ConfigDict, Field, ValidationError, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from tsgc.errors import InputError, did_you_mean
 from tsgc.models.renewal.distributions import Distribution
 from tsgc.models.renewal.priors import Prior, beta_shapes, half_normal
-from tsgc.options import Options
+from tsgc.options import Options, validated
 
-P = ParamSpec("P")
-T = TypeVar("T")
+Settings = TypeVar("Settings", bound=Options)
 
 
 def _changed(options: Options, *names: str) -> list[str]:
@@ -113,9 +111,6 @@ class GpOptions(Options):
 
 class EtsOptions(Options):
     """Rt by exponential smoothing: a level and a damped trend, passed through a link."""
-
-    # Built at once, so that help(R_estimate_ets) lists the arguments.
-    model_config = ConfigDict(defer_build=False)
 
     R_start_prior_mu: float = 1.0
     """The prior mean of the first level, before the link."""
@@ -237,29 +232,30 @@ class RenewalOptions(Options):
         return self
 
 
-def explained(build: Callable[P, T], name: str) -> Callable[P, T]:
-    """Wrap a constructor of options so that it raises an InputError in plain words."""
+def _builder(options: type[Settings], name: str, example: str) -> Callable[..., Settings]:
+    """Return a function that builds these options, with their help, and with errors in plain words."""
 
-    @wraps(build, assigned=["__doc__"], updated=[])
-    def checked(*arguments: P.args, **settings: P.kwargs) -> T:
-        try:
-            return build(*arguments, **settings)
-        except ValidationError as error:
-            problems = [_explain(problem, getattr(build, "model_fields", ())) for problem in error.errors()]
-            raise InputError(f"{name}: {' '.join(problems)}") from None
+    def build(**settings: Any) -> Settings:
+        return validated(options, settings, name)
 
-    checked.__name__ = checked.__qualname__ = name
-    return checked
+    arguments = "".join(
+        f"    {key}: {' '.join((field.description or '').split())}\n"
+        for key, field in options.model_fields.items()
+    )
+    build.__doc__ = (
+        f"{options.__doc__}\n\nArgs:\n{arguments}\nReturns:\n    Settings for `estimate_rt`.\n\n"
+        f"Example:\n    >>> tsgc.estimate_rt(new.iloc[-30:], 4, {example})"
+    )
+    build.__name__ = build.__qualname__ = name
+    build.__signature__ = Signature(  # type: ignore[attr-defined]
+        [
+            Parameter(key, Parameter.KEYWORD_ONLY, default=field.default)
+            for key, field in options.model_fields.items()
+        ]
+    )
+    return build
 
 
-def _explain(problem: Any, known: Any) -> str:
-    place = ".".join(map(str, problem["loc"]))
-    if problem["type"] == "extra_forbidden":
-        return f"there is no option '{place}'.{did_you_mean(place, known)}"
-    message = problem["msg"].removeprefix("Value error, ").rstrip(".")
-    return f"{place}: {message}." if place else f"{message}."
-
-
-rt_opts = explained(RtOptions, "rt_opts")
-gp_opts = explained(GpOptions, "gp_opts")
-R_estimate_ets = explained(EtsOptions, "R_estimate_ets")
+rt_opts = _builder(RtOptions, "rt_opts", "rt=tsgc.rt_opts(rw=7), gp=None")
+gp_opts = _builder(GpOptions, "gp_opts", 'gp=tsgc.gp_opts(kernel="se")')
+R_estimate_ets = _builder(EtsOptions, "R_estimate_ets", "rt=tsgc.R_estimate_ets()")
