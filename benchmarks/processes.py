@@ -1,5 +1,6 @@
 """Time and memory of whole commands, for the benchmarks of reports and regions."""
 
+import argparse
 import subprocess
 import sys
 import time
@@ -11,6 +12,18 @@ import psutil
 ROOT = Path(__file__).parents[1]
 DATA = ROOT.parent / "shared" / "data"
 TSGC = [sys.executable, "-m", "tsgc"]
+
+
+def arguments(description: str | None) -> argparse.ArgumentParser:
+    """Return a parser with the option that every benchmark on real data has."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("--data", type=Path, default=DATA.parent, help="the folder that holds data/")
+    return parser
+
+
+def data_folder(description: str | None) -> Path:
+    """Return the folder of surveillance files that the command line names."""
+    return arguments(description).parse_args().data.resolve() / "data"
 
 
 def report_command(spec: Path, out: Path, *options: str) -> list[str]:

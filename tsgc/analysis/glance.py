@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.analysis import estimates
+from tsgc.analysis.hub import hub_quantiles
 from tsgc.analysis.output import plain
 from tsgc.analysis.page_one import data_warnings
 from tsgc.analysis.study import Study
@@ -51,6 +52,7 @@ def summarise(study: Study) -> dict[str, Any]:
                 "intensity": study.season and [study.season.level_of(value) for value in weeks],
             },
             "figures": brief_figures(facts, current),
+            "hub": hub_quantiles(study),
             "warnings": data_warnings(study),
         }
     )

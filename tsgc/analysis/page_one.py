@@ -23,6 +23,10 @@ if TYPE_CHECKING:
 
 _RECENT_BLOCKS = 4
 _MOST_WARNINGS = 3
+_PINNED = (
+    "The spec pins one version of the file (series.sha256). To follow a feed, put its address under "
+    "series.file, and remove url and sha256."
+)
 _DAYS_OF_GRACE = 12
 """Data are too old once two periods and this many days have passed."""
 
@@ -86,6 +90,7 @@ def _trend(study: Study, forecast: Forecast) -> dict[str, Any]:
             "member": study.member,
             "extensions": study.spec.all_models[0].extensions if own_fit else [],
             "pooled": not own_fit and not isinstance(study.forecaster, MemberForecaster),
+            "total": "parts" in forecast.weights,
             "nowcast": study.nowcast is not None,
         },
     }
@@ -170,5 +175,5 @@ def data_warnings(study: Study) -> list[str]:
     if (more := len(notes) - _MOST_WARNINGS) > 0:
         warnings.append(f"The data notes list {numbers.plural(more, 'more recent problem')} in the data.")
     if study.page_one["verdict"] == "data too old" and study.spec.series.sha256:
-        warnings.insert(0, "The spec pins the data file (series.sha256), so no newer one is fetched.")
+        warnings.insert(0, _PINNED)
     return warnings

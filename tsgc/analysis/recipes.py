@@ -47,7 +47,7 @@ class Recipe:
         season = self._season(frequency, len(Y))
         terms = {
             "q": self._q(frequency),
-            "new": history.new.loc[start:],
+            "new": history,
             "regressors": self._regressors(Y.index.append(frequency.after(Y.index[-1], ahead))),
             "ar1": self.model.ar1,
         }
@@ -64,7 +64,7 @@ class Recipe:
     ) -> models.SSModelBase:
         if self.lead and self.model.lead:
             lead = clean(self.lead.until(history.new.index[-1]), self.model.lead.cleaning)
-            terms = terms | {"new": history.new, "lead_new": lead.new, "reinit_date": reinit or None}
+            terms = terms | {"lead_new": lead.new, "reinit_date": reinit or None}
             return models.SSModelLeadingIndicator(
                 history.cumulative, lead.cumulative, self.lag, start, **terms
             )

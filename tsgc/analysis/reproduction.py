@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 DRAWS = 2000
 COMPLETIONS = 4
 """Under a nowcast, the renewal model is fitted to this many versions of the last counts."""
-MOST_DOUBT = 0.1
-"""The renewal model has no weights, so it leaves out a count whose log has more extra variance than this."""
+LEAST_WEIGHT = 0.5
+"""The renewal model has no weights, so it leaves out a count that cleaning gave less than this."""
 
 
 def from_growth(study: Study, growth: pd.DataFrame) -> pd.DataFrame | None:
@@ -61,7 +61,7 @@ def renewal_fit(study: Study) -> RtResults | None:
     periods, imports = max(round(days / study.frequency.days), 2), imported_cases(study)
     fits = [
         fit_renewal(
-            history.new.mask(history.doubt > MOST_DOUBT).loc[span.start :].iloc[-periods:],
+            history.new.mask(history.weight < LEAST_WEIGHT).loc[span.start :].iloc[-periods:],
             _in_whole_days(rt),
             rt,
             seed=study.spec.seed,

@@ -82,7 +82,7 @@ def find_season(weekly: pd.Series, options: SeasonOptions) -> Season | None:
 
 def _direction(values: pd.Series) -> complex:
     """Place the weeks on a circle of one year, and return their mean position, weighted by their values."""
-    return complex((values * np.exp(2j * np.pi * values.index.dayofyear / YEAR)).sum() / values.sum())
+    return complex((values * np.exp(2j * np.pi * values.index.day_of_year / YEAR)).sum() / values.sum())
 
 
 def _centre_day(years: list[pd.Series]) -> float:
@@ -97,9 +97,9 @@ def _usual_start(weekly: pd.Series) -> int:
     if not whole:
         # Under a year shows no usual peak, so the season that the spec's thresholds describe starts
         # with the data.
-        return weekly.index[0].dayofyear - 1
+        return weekly.index[0].day_of_year - 1
     quietest = pd.Timestamp("2001-01-01") + pd.Timedelta(days=(_centre_day(whole) + YEAR / 2) % YEAR)
-    return (quietest + pd.Timedelta(days=15)).replace(day=1, year=2001).dayofyear - 1
+    return (quietest + pd.Timedelta(days=15)).replace(day=1, year=2001).day_of_year - 1
 
 
 def _starts(dates: pd.DatetimeIndex, first_day: int) -> dict[str, pd.Timestamp]:
@@ -137,7 +137,7 @@ def _cores(seasons: dict[str, pd.Series], starts: dict[str, pd.Timestamp]) -> di
         return {}
     centre, cores = _centre_day(list(with_cases.values())), {}
     for name, values in with_cases.items():
-        middle = (centre - starts[name].dayofyear) % YEAR
+        middle = (centre - starts[name].day_of_year) % YEAR
         core = values[np.abs((values.index - starts[name]).days - middle) < 7 * CORE_WEEKS / 2]
         if core.count() >= KNOWN_SHARE * CORE_WEEKS and core.sum() > 0:
             cores[name] = core.interpolate(limit_area="inside").dropna().to_numpy()

@@ -10,6 +10,7 @@ import pandas as pd
 
 from tsgc.analysis import page_one, reproduction
 from tsgc.analysis.forecasters import MemberForecaster
+from tsgc.analysis.hub import hub_periods
 from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.season import Season, find_season
 from tsgc.analysis.sharing import shared_forecaster
@@ -142,9 +143,10 @@ class Study(Displayable):
 
     @property
     def steps(self) -> int:
-        """Periods to forecast: those left out at the window's end, then the horizon or at least a week."""
+        """Periods to forecast: any that were left out, then the horizon, a week or a hub's round."""
         history = self.span.history
-        return len(history.published) - len(history.new) + max(self.horizon, self.frequency.block)
+        own = len(history.published) - len(history.new) + max(self.horizon, self.frequency.block)
+        return max(own, hub_periods(self))
 
     @cached_property
     def forecast(self) -> Forecast | None:

@@ -1,7 +1,7 @@
 """The table of page one and a region's cells in the overview, from the `headline` of results.json."""
 
 from tsgc.wording import numbers
-from tsgc.wording.numbers import chance, change, count, listed
+from tsgc.wording.numbers import chance, change, count
 from tsgc.wording.sentences import (
     Facts,
     amount,
@@ -74,11 +74,11 @@ def _peak_rows(facts: Facts) -> list[Row]:
     found, block = facts["peak"], facts["block"]
     rows = [("Peak", *peak(found, facts["period"]))]
     if is_rising(facts):
-        within = f"within {listed(found['within'])} {block}s"
-        rows.append(("Chance that it comes", ", ".join(map(chance, found["within"].values())), within))
+        label = f"Peak within {', '.join(found['within'])} {block}s"
+        rows.append((label, ", ".join(map(chance, found["within"].values())), "probabilities"))
     if found["status"] == "ahead":
         top = found["top_week"]["count"]
-        rows.append((f"Its top {block}", amount(top["fit"], facts), amounts(top, facts)))
+        rows.append((f"Height of the top {block}", amount(top["fit"], facts), amounts(top, facts)))
     return rows
 
 

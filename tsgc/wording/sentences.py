@@ -175,7 +175,8 @@ def model(facts: Facts) -> str:
         name = "the spec's own dynamic Gompertz model" + (f", with {numbers.listed(parts)}" if parts else "")
     elif made_by["member"] == "combination":
         name = "tsgc's default forecaster, which is built on a damped Gompertz filter"
-        name += " and learns from all the regions together" * made_by["pooled"]
+        if made_by["pooled"]:
+            name += ", added up over the regions" if made_by["total"] else " and learns from all regions"
     else:
         name = f"the {made_by['member'].replace('_', ' ')} member of tsgc's default forecaster"
     nowcast = " A nowcast first adds what is still to be reported." * made_by["nowcast"]

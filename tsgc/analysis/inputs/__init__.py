@@ -19,6 +19,7 @@ from tsgc.errors import InputError, did_you_mean
 from tsgc.files import Files
 from tsgc.spec import Spec, dump_spec, load_spec, spec_from
 from tsgc.spec.data_files import DataFile
+from tsgc.spec.sections import Imported
 
 __all__ = ["Gathered", "gather"]
 
@@ -126,7 +127,9 @@ def _inherit(lead: DataFile, spec: Spec) -> DataFile:
         return lead
     keys = set(DataFile.model_fields)
     own = lead.model_dump(include=keys, exclude_defaults=True)
-    inherited = spec.series.model_dump(include=keys - ({"counts"} if "value" in own else set()))
+    # Another column may be of another kind, but imported cases are published as the local ones are.
+    other_kind = "value" in own and not isinstance(lead, Imported)
+    inherited = spec.series.model_dump(include=keys - ({"counts"} if other_kind else set()))
     return DataFile(**inherited | own | {"where": spec.series.where | lead.where})
 
 

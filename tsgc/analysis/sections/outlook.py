@@ -26,7 +26,7 @@ def outlook(study: Study) -> Section:
     # Only counts add up. For other measures, the next report is set against the mean so far.
     so_far = ahead.paths.cumsum()
     if span.history.measure != "count":
-        so_far = so_far.div(range(1, len(so_far) + 1), axis="index")
+        so_far = ahead.paths.expanding().mean()
     running_total = predicted(so_far, study.confidence)
     within_horizon = Forecast(ahead.paths.iloc[: study.horizon], ahead.history)
     results = {
