@@ -36,7 +36,7 @@ def peak_chances(
     values.fill_between(fan.index, fan[0.25], fan[0.75], color=BLUE, alpha=0.35, lw=0, label="50% interval")
     values.fill_between(fan.index, fan[0.1], fan[0.9], color=BLUE, alpha=0.13, lw=0, label="80% interval")
     highest = max(past.max(), fan[0.5].max())
-    theme.count_axis(values, label, 1.06 * max(highest, min(fan[0.9].max(), 1.7 * highest)))
+    theme.count_axis(values, label, 1.06 * max(highest, min(fan[0.9].max(), 2.2 * highest)))
 
     name = f"Chance that the {unit} is the top one (the first bar includes earlier {unit}s)"
     theme.bars(odds, pd.Series(chances, fan.index), days, name, facecolor=BLUE)

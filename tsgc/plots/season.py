@@ -38,7 +38,7 @@ def seasons_compared(
     if forecast is not None:
         ax.plot(forecast["fit"], color=BLUE, marker="o", markersize=2.5, label="Forecast")
         theme.band(
-            ax, forecast[["lower_95", "upper_95"]].set_axis(["lower", "upper"], axis=1), "95% interval"
+            ax, forecast[["lower_50", "upper_50"]].set_axis(["lower", "upper"], axis=1), "50% interval"
         )
         highest = max(highest, forecast["fit"].max())
     top = 1.08 * max(highest, min(max(thresholds.values()), 1.5 * highest))
