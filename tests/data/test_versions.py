@@ -77,6 +77,10 @@ def exports(cases):
 LAYOUTS = {
     "line list": lambda cases: cases[["onset", "reported", "region"]],
     "line list with delays": lambda cases: cases[["onset", "delay"]],
+    "line list with other dates": lambda cases: cases[["onset"]].assign(
+        dob=START - cases["delay"] * pd.Timedelta(days=999), confirmed=cases["reported"]
+    ),
+    "line list with ones": lambda cases: cases[["onset", "reported"]].assign(count=1),
     "line lists stacked": exports,
     "long triangle": increments,
     "long triangle in parts": lambda cases: increments(cases, "region"),
@@ -113,7 +117,7 @@ def warnings(series):
     return " ".join(note.text for note in series.notes if note.warning)
 
 
-@pytest.mark.parametrize("step", [1, 7])
+@pytest.mark.parametrize("step", [1, pytest.param(7, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_each_layout_gives_the_counts_as_they_stood(saved, layout, step):
     cases = simulate(step=step)
@@ -129,6 +133,7 @@ def test_each_layout_gives_the_counts_as_they_stood(saved, layout, step):
         assert earlier.reports["report_date"].max() == day
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_the_settled_options_read_the_same(saved, layout):
     path = saved(LAYOUTS[layout](CASES))
@@ -166,6 +171,39 @@ def test_a_folder_of_each_days_new_cases_is_added_up(saved):
     for day, table in CASES.groupby("reported"):
         folder = saved(table[["onset", "region"]], f"batches/{day:%Y-%m-%d}.csv").parent
     assert_counts(read_series(folder), truth(CASES, END))
+
+
+@pytest.mark.parametrize(
+    "options", [{}, {"report_date": "reported"}, {"report_date": "none", "date": "onset", "counts": "rows"}]
+)
+def test_the_cases_of_repeated_exports_count_once(saved, options):
+    for day in pd.date_range(end=END, periods=4, freq="3D"):
+        path = saved(
+            CASES.loc[CASES["reported"] <= day, ["onset", "reported"]], f"exports/{day:%Y-%m-%d}.csv"
+        )
+    assert_counts(read_series(path.parent, **options), truth(CASES, END))
+
+
+def test_a_folder_of_triangles_gives_the_newest(saved):
+    for periods in (28, 29, 30):
+        cases = CASES[CASES["reported"] < START + pd.Timedelta(days=periods)]
+        path = saved(wide(cases), f"triangles/2024-05-{periods}.csv")
+    assert_counts(read_series(path.parent), truth(CASES, END))
+
+
+def test_weeks_of_report_that_are_named_by_their_first_day(saved):
+    cases, to_monday = simulate(step=7), pd.Timedelta(days=6)
+    table = pd.DataFrame(
+        {"onset_week": cases["onset"] - to_monday, "report_week": cases["reported"] - to_monday}
+    )
+    day = START + pd.Timedelta(days=72)
+    assert_counts(read_series(saved(table), as_of=day), truth(cases, day))
+
+
+def test_cases_without_their_own_date_are_noted(saved):
+    cases = CASES[["onset", "reported"]].astype(str).reset_index(drop=True)
+    cases.loc[[5, 50], "onset"] = ""
+    assert "2 rows without a date" in warnings(read_series(saved(cases)))
 
 
 def test_snapshots_of_running_totals(saved):
@@ -241,6 +279,11 @@ def test_one_version_is_too_little_history(saved):
         (snapshots(CASES), {"as_of": START}, "the first report is of 2024-03-06"),
         (CASES[["onset", "reported"]].assign(weight=70), {}, "If each is one case"),
         (CASES[["onset", "reported"]].assign(admitted=CASES["reported"]), {}, "'onset', 'admitted'"),
+        (
+            snapshots(CASES).assign(as_of=lambda rows: rows["as_of"].dt.day_of_year),
+            {"version": "as_of"},
+            "not delays",
+        ),
         (wide(CASES), {"report_date": "x*"}, "matches no run of columns"),
     ],
 )
@@ -284,4 +327,5 @@ def test_real_files(shared):
     assert known_on(sari, "2023-01-10").values.tolist() == [21_296 + 3_148, 17_263]
     mpox = read_series(folder / "mpox-line-list.RData", date="onset_date")
     assert mpox.values.sum() == mpox.reports["count"].sum() == 3_323 - 812
+    assert "812 rows without a date" in warnings(mpox)
     assert "'onset_report_date'" in " ".join(map(str, mpox.notes))

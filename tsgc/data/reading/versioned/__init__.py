@@ -15,12 +15,14 @@ from tsgc.data.reading.formats import load_table
 from tsgc.data.reading.rows import Rows, as_day, select_rows
 from tsgc.data.reading.value_columns import is_measure, value_columns
 from tsgc.data.reading.versioned import changes, names, snapshots
+from tsgc.data.reading.versioned.exports import newest_export
 from tsgc.data.reading.versioned.folders import load_folder
 from tsgc.data.reading.versioned.history import ReportHistory
 from tsgc.data.reading.versioned.layouts import Layout, possible_layouts
 from tsgc.data.reading.versioned.ledger import Ledger, groups, take_rows
 from tsgc.data.reading.versioned.meaning import Meaning, find_meaning
 from tsgc.data.reading.versioned.stamps import Stamps, read_stamps
+from tsgc.data.reading.versioned.triangles import find_triangle
 from tsgc.errors import InputError
 
 # Two exports that overlap repeat at most this share of their rows.
@@ -39,6 +41,8 @@ def latest_rows(path: Path, options: ReadOptions, as_of: Any = None) -> LatestRo
     """Select the rows of a file or a folder that hold the counts as they were known on the day `as_of`."""
     last = as_day(as_of)
     table = load_folder(path, options, last) if path.is_dir() else load_table(path, options)
+    if options.report_date or (not options.version and find_triangle(table, options)):
+        table = newest_export(table, options, last)
     for layout in possible_layouts(table, options, last):
         if latest := _read(layout, last):
             return latest
@@ -52,12 +56,17 @@ def _read(layout: Layout, last: np.datetime64 | None) -> LatestRows | None:
     try:
         stamps = read_stamps(rows, layout)
     except InputError:
-        if layout.is_guess:
-            return None
-        raise
-    rows = _without_stamps(rows, layout)
-    options = _with_counts(rows, layout)
-    ledger = Ledger.of(rows, stamps, value_columns(rows, options), options)
+        if not layout.is_guess:
+            raise
+        if names.says_when_known(layout.stamp):
+            reason = "too many of its dates are missing or come before their events"
+            layout.table.remarks.append(f"'{layout.stamp}' was not used for report dates, as {reason}.")
+        return None
+    bare = _without_stamps(rows, layout)
+    options = _with_counts(bare, layout)
+    columns = value_columns(bare, options)
+    # A line list keeps all its cells, by which the reader tells a case without a date from an empty row.
+    ledger = Ledger.of(bare if columns else rows, stamps, columns, options)
     if not (meaning := find_meaning(ledger, replace(layout, options=options))):
         return None
     if not options.value and (meaning == "changes" or ledger.repeats.mean() > _MOST_REPEATS):
@@ -101,10 +110,12 @@ def _from_changes(
 def _without_stamps(rows: Rows, layout: Layout) -> Rows:
     """Drop the columns that differ from report to report, as they label no part and hold no count."""
     options, table = layout.options, rows.table
-    named = [*as_list(options.value), *as_list(options.by), *options.where]
-    kept = {*rows.date_columns, *(table.column(name, "value") for name in named)}
+    named = {"value": as_list(options.value), "by": as_list(options.by), "where": list(options.where)}
+    kept = {*rows.date_columns, *(table.column(name, key) for key in named for name in named[key])}
     others = [name for name in table.cells if name not in kept and name != layout.stamp]
-    timing = [name for name in others if names.DELAY.make_up(name)] + names.date_columns(table, others)
+    timing = [
+        name for name in others if names.DELAY.make_up(name) or names.VERSION.make_up(name)
+    ] + names.date_columns(table, others)
     dropped = [name for name in dict.fromkeys([layout.stamp, *timing]) if name not in kept]
     return replace(rows, table=replace(table, cells=table.cells.drop(columns=dropped)))
 

@@ -42,7 +42,7 @@ def repair_changes(ledger: Ledger, last: np.datetime64 | None) -> tuple[Ledger, 
         *fault_note((ahead & counted).sum(), "Dated after the file's last report", "They were left out."),
     ]
     ledger = replace(ledger, stamps=replace(ledger.stamps, days=days)).take(in_time & ~ahead)
-    if ledger.is_line_list or not ledger.repeats.any():
+    if ledger.has_a_row_a_case or not ledger.repeats.any():
         return ledger, notes
     return _without_overlap(ledger, notes)
 
@@ -52,7 +52,7 @@ def _without_overlap(ledger: Ledger, notes: list[Note]) -> tuple[Ledger, list[No
     cells = ledger.rows.table.cells
     copies = cells.assign(**{" rank": ledger.stamps.ranks}).duplicated().to_numpy() & ledger.dated
     fault = "With the same date and report date as an earlier row"
-    if (copies == ledger.repeats).all() and (ledger.counts[copies] != 1).any():
+    if (copies == ledger.repeats).all():
         return ledger.take(~copies), notes + fault_note(copies.sum(), fault, "As copies, they were left out.")
     return ledger, notes + fault_note(ledger.repeats.sum(), fault, "They were added up.")
 

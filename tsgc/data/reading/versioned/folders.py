@@ -12,11 +12,11 @@ from tsgc.data.reading.date_columns import header_date, read_dates
 from tsgc.data.reading.date_forms import is_date
 from tsgc.data.reading.formats import load_table
 from tsgc.data.reading.table import Table, quoted
+from tsgc.data.reading.versioned.names import FILE_DATE
 from tsgc.data.sources import files_in
 from tsgc.errors import InputError
 from tsgc.wording.numbers import plural
 
-FILE_DATE = "file date"
 _DATES_IN_NAMES = [
     re.compile(rf"(?<!\d){pattern}(?!\d)")
     for pattern in (

@@ -13,7 +13,7 @@ from tsgc.data.reading.date_forms import is_date
 from tsgc.data.reading.rows import VALUE_OF_WIDE_TABLE
 from tsgc.data.reading.table import Table, is_blank, quoted, sample
 from tsgc.data.reading.versioned import names
-from tsgc.data.reading.versioned.folders import FILE_DATE
+from tsgc.data.reading.versioned.names import FILE_DATE
 from tsgc.data.reading.versioned.triangles import Triangle, find_triangle, unfold
 from tsgc.errors import InputError
 
@@ -84,6 +84,7 @@ def _guesses(table: Table, options: ReadOptions, last: np.datetime64 | None) -> 
     dated = [name for name in names.date_columns(table, free) if sample(table.cells[name]).nunique() > 1]
     events = [table.column(name, "date") for name in as_list(options.date)[-1:]]
     named = [name for name in dated if names.says_when_known(name)]
+    named = named or [name for name in dated if names.may_say_report(name)]
     named += [name for name in free if names.DELAY.make_up(name) and _delay_unit(table, name) is not None]
     unnamed = dated if len(dated) + len(events) == 2 and options.counts != "rows" else []
     for stamp in _likeliest_first(named, options) or unnamed:
@@ -144,7 +145,7 @@ def _dated(layout: Layout, last: np.datetime64 | None) -> Layout:
     if options.date or dates_in_header(rest, options):
         return layout
     dated = names.date_columns(rest, rest.cells.columns[:_MOST_COLUMNS_SEARCHED])
-    events = [name for name in dated if not names.says_when_known(name)]
+    events = [name for name in dated if not (names.says_when_known(name) or names.BIRTH.in_name(name))]
     if events:
         rest.cells = rest.cells.drop(columns=[name for name in dated if name not in events])
     try:

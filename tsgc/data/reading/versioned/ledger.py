@@ -71,6 +71,11 @@ class Ledger:
         """Marks the rows whose cell an earlier row of the same report already has."""
         return pd.Index(groups(self.cells, self.stamps.ranks)).duplicated() & self.dated
 
+    @property
+    def has_a_row_a_case(self) -> bool:
+        """True also of a line list with a column of ones."""
+        return self.is_line_list or bool(self.repeats.any() and (self.counts[self.dated] == 1).all())
+
     def take(self, at: np.ndarray) -> Self:
         """Return the rows that a mask or positions choose."""
         stamps = replace(self.stamps, days=self.stamps.days[at], ranks=self.stamps.ranks[at])

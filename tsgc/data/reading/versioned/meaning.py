@@ -7,7 +7,6 @@ import pandas as pd
 
 from tsgc.data.options import option
 from tsgc.data.reading.versioned import names
-from tsgc.data.reading.versioned.folders import FILE_DATE
 from tsgc.data.reading.versioned.layouts import Layout
 from tsgc.data.reading.versioned.ledger import Ledger
 from tsgc.errors import InputError
@@ -33,7 +32,7 @@ def find_meaning(ledger: Ledger, layout: Layout) -> Meaning | None:
         if shape == "snapshots" and options.counts != "new":
             raise _contradiction(layout, "report_date", "version", "each report repeats the counts before it")
         return "changes"
-    is_version, is_report = names.says_version(layout.stamp), names.REPORT.in_name(layout.stamp)
+    is_version, is_report = names.says_version(layout.stamp), names.may_say_report(layout.stamp)
     if layout.is_guess:
         if ledger.is_line_list and shape != "snapshots":
             return "changes" if is_report or layout.delay_unit is not None else None
@@ -42,7 +41,7 @@ def find_meaning(ledger: Ledger, layout: Layout) -> Meaning | None:
             return None
         if not is_named:
             return "snapshots" if shape == "snapshots" else None
-    if (is_version and not is_report) or layout.stamp == FILE_DATE:
+    if is_version and not is_report:
         if shape != "changes" or ledger.is_line_list:
             return shape or "snapshots"
     elif shape or _kept_share(ledger) < _KEPT_BY_SNAPSHOTS:
@@ -84,7 +83,10 @@ def _kept_share(ledger: Ledger) -> float:
 
 def _shape(ledger: Ledger) -> Meaning | None:
     if ledger.is_line_list:
-        return _shape_of_line_list(_history(ledger))
+        history = _history(ledger)
+        return "snapshots" if are_exports(history) else "changes" if history["rank"].any() else None
+    if ledger.has_a_row_a_case:
+        return "changes"
     revised, kept = _revised(ledger), _kept_share(ledger)
     if not revised["count"].any() or _KEPT_BY_CHANGES <= kept < _KEPT_BY_SNAPSHOTS:
         return None
@@ -96,12 +98,15 @@ def _shape(ledger: Ledger) -> Meaning | None:
     return "snapshots" if is_listed or rises >= max(_RISES_FOR_EACH_FALL * falls, _FEWEST_RISES) else None
 
 
-def _shape_of_line_list(history: pd.DataFrame) -> Meaning | None:
-    """An export holds nearly all the cases of the one before it, and a day's reports hold other cases."""
-    if history["rank"].nunique() < 2:
-        return None
+def are_exports(history: pd.DataFrame) -> bool:
+    """Tell exports, which hold nearly all the rows of the one before, from each day's new rows.
+
+    `history` has the `count` of rows for each `cell` in each report, which `rank` numbers from 0.
+    """
+    if not history["rank"].any():
+        return False
     earlier = history[history["rank"] < history["rank"].max()]
     following = history.assign(rank=history["rank"] - 1)
     pairs = earlier.merge(following, "left", ["cell", "rank"]).fillna(0)
     carried = np.minimum(pairs["count_x"], pairs["count_y"]).sum() / pairs["count_x"].sum()
-    return "snapshots" if carried >= _KEPT_BY_SNAPSHOTS else "changes"
+    return bool(carried >= _KEPT_BY_SNAPSHOTS)

@@ -7,6 +7,9 @@ from tsgc.data.reading.date_columns import holds_dates
 from tsgc.data.reading.table import Table
 from tsgc.data.reading.vocabulary import Words
 
+FILE_DATE = "file date"
+"""The column that a folder's table gains."""
+
 VERSION = Words(
     "asof version- vintage issue issued snapshot- release- -stand publi- extract- download- updat- "
     "retrieved fetched scraped"
@@ -15,6 +18,9 @@ REPORT = Words(
     "report- rep notif- notific- meld- -meldung received receipt entry entered digita- regist- declar- "
     "signalement eingang- publi-"
 )
+# A case may become known on such a day, where no column is named for its report.
+_RESULT = Words("confirm- result- befund-")
+BIRTH = Words("birth- dob born geburt- naissance nacimiento nasc- nascita geboorte-")
 DELAY = Words("delay- lag lags verzug- retard retraso atraso dev development")
 # The names of columns that count, besides those that the reader knows anywhere.
 _NUMBER = Words("n num number value values freq frequency confirm- increment- change hospitali- admi- count")
@@ -22,12 +28,17 @@ _NUMBER = Words("n num number value values freq frequency confirm- increment- ch
 
 def says_version(name: str) -> bool:
     """Tell a name such as `as_of` or `issue`."""
-    return VERSION.in_name(name) or "as of" in " ".join(vocabulary.words(name))
+    return name == FILE_DATE or VERSION.in_name(name) or "as of" in " ".join(vocabulary.words(name))
 
 
 def says_when_known(name: str) -> bool:
     """Tell a name that speaks of a version or of a report."""
     return says_version(name) or REPORT.in_name(name)
+
+
+def may_say_report(name: str) -> bool:
+    """Tell a name that speaks of a report, or of a test's result."""
+    return REPORT.in_name(name) or _RESULT.in_name(name)
 
 
 def says_count(name: str) -> bool:

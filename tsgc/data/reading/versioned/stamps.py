@@ -8,6 +8,7 @@ import pandas as pd
 
 from tsgc.data.notes import Note
 from tsgc.data.options import option
+from tsgc.data.reading import vocabulary
 from tsgc.data.reading.date_columns import read_dates
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.table import distinct, is_blank
@@ -22,6 +23,9 @@ _MOST_BEFORE_EVENT = 0.2
 _MOST_MISSING = 0.5
 # A report this long after every other is a mistyped year.
 _STRAY_DAYS = 3 * 365
+# Numbers whose least value for a date rises this closely with the date are counted from a fixed start.
+_SERIAL_CORRELATION = 0.8
+_DAYS_TO_WEEKS_END = 6
 _UNITS = {"days": DAILY, "weeks": WEEKLY, "months": MONTHLY}
 _NO_DAY = np.datetime64("NaT", "D")
 
@@ -47,9 +51,13 @@ def read_stamps(rows: Rows, layout: Layout) -> Stamps:
     if layout.delay_unit is None:
         days = _read_days(cells, layout, rows.table.settled, frequency)
         ranks = np.argsort(np.lexsort((cells.to_numpy(str), days)))
-        stamps = Stamps(days[codes], ranks[codes], frequency)
+        late = _DAYS_TO_WEEKS_END * (
+            frequency == WEEKLY and _start_weeks(days[codes], rows.days, layout.stamp)
+        )
+        stamps = Stamps(days[codes] + late, ranks[codes], frequency)
     else:
         delays = pd.to_numeric(cells.str.replace(r" days?$", "", regex=True), errors="coerce")
+        _refuse_serial_numbers(np.asarray(delays, float)[codes], rows.days, layout)
         unit = _UNITS.get(layout.delay_unit, frequency)
         days = _after(rows.days, np.asarray(delays, float)[codes], unit)
         stamps = Stamps(days, pd.factorize(days.view(np.int64), sort=True)[0], frequency)
@@ -67,6 +75,21 @@ def _read_days(cells: pd.Index, layout: Layout, settled: dict[str, Any], frequen
     if gaps.size and gaps[-1] >= len(known) / 2:
         days[days > known[gaps[gaps >= len(known) / 2][0]]] = _NO_DAY
     return days
+
+
+def _start_weeks(days: np.ndarray, events: np.ndarray, name: str) -> bool:
+    """Tell weeks of report that are named by their first day, as the weeks of the events were."""
+    delays = (days - events)[~np.isnat(days) & ~np.isnat(events)].astype(int) + _DAYS_TO_WEEKS_END
+    return not (delays % 7).any() and ((delays == 0).any() or vocabulary.WEEK.in_name(name))
+
+
+def _refuse_serial_numbers(delays: np.ndarray, events: np.ndarray, layout: Layout) -> None:
+    least = pd.Series(delays).groupby(events).min().dropna()
+    if least.nunique() > 3 and np.corrcoef(least, np.arange(len(least)))[0, 1] > _SERIAL_CORRELATION:
+        raise InputError(
+            f"The numbers in {layout.described} rise with the dates, so they are not delays, and do not say "
+            "on which day each report was made. Add a column with that day."
+        )
 
 
 def _after(days: np.ndarray, delays: np.ndarray, unit: Frequency) -> np.ndarray:
