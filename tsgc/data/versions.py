@@ -46,29 +46,40 @@ def from_snapshots(snapshots: Mapping[Any, pd.Series]) -> pd.DataFrame:
 
 
 def from_grid(grid: pd.DataFrame) -> pd.DataFrame:
-    """Return the reports of a table with a row for each date, and a column for each version in order."""
-    held = grid.astype(float).ffill(axis="columns").to_numpy()
-    listed = ~np.isnan(held)
-    changes = np.diff(np.nan_to_num(held), prepend=0)
+    """Return the reports of a table with a row for each date and a column for each version, both in order."""
+    cells = grid.to_numpy(float, na_value=np.nan)
+    latest = np.maximum.accumulate(np.where(np.isnan(cells), 0, np.arange(cells.shape[1])), axis=1)
+    held = np.take_along_axis(cells, latest, axis=1)
+    listed, changes = ~np.isnan(held), np.diff(np.nan_to_num(held), prepend=0)
     dates, versions = np.nonzero(listed)
-    return reports_table(grid.index[dates], grid.columns[versions], changes[listed])
+    return _without_idle_rows(_times(grid.index)[dates], _times(grid.columns)[versions], changes[listed])
 
 
 def reports_table(dates: Any, report_dates: Any, counts: Any) -> pd.DataFrame:
-    """Add up changes into a table of reports, in order of date and then of report date.
+    """Add up changes into a table of reports, in order of date and then of report date."""
+    dates, report_dates = _times(dates), _times(report_dates)
+    order = np.lexsort((report_dates, dates))
+    dates, report_dates, counts = dates[order], report_dates[order], np.asarray(counts, float)[order]
+    starts = np.flatnonzero(_differs(dates) | _differs(report_dates))
+    return _without_idle_rows(dates[starts], report_dates[starts], np.add.reduceat(counts, starts))
 
-    Of the changes that are 0, it keeps each date's first, and one for each report date: that tells a
-    version which changed nothing from one that never came.
+
+def _without_idle_rows(dates: np.ndarray, report_dates: np.ndarray, counts: np.ndarray) -> pd.DataFrame:
+    """Drop the changes of 0, but for each date's first, and one for each report date.
+
+    That one tells a version which changed nothing from one that never came.
     """
-    table = pd.DataFrame(
-        {
-            "date": pd.DatetimeIndex(dates).as_unit("us"),
-            "report_date": pd.DatetimeIndex(report_dates).as_unit("us"),
-            "count": np.asarray(counts, float),
-        }
-    )
-    table = table.groupby(["date", "report_date"], as_index=False)["count"].sum().round({"count": _DECIMALS})
-    telling = (
-        (table["count"] != 0) | ~table["date"].duplicated() | ~table["report_date"].duplicated(keep="last")
-    )
-    return table[telling].reset_index(drop=True)
+    counts = counts.round(_DECIMALS)
+    kept = (counts != 0) | _differs(dates) | ~pd.Index(report_dates).duplicated(keep="last")
+    return pd.DataFrame({"date": dates[kept], "report_date": report_dates[kept], "count": counts[kept]})
+
+
+def _differs(items: np.ndarray) -> np.ndarray:
+    """Mark the items that differ from the one before, and the first."""
+    marks = np.ones(len(items), bool)
+    marks[1:] = items[1:] != items[:-1]
+    return marks
+
+
+def _times(dates: Any) -> np.ndarray:
+    return np.asarray(dates).astype("datetime64[us]")

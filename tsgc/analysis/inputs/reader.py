@@ -31,7 +31,7 @@ class SpecReader:
         return InputError(f"{self.name}, {key}: {problem}")
 
     def counts(self, source: DataFile, key: str) -> Regions:
-        path = self._locate(source, key)
+        path = self.locate(source, key)
         try:
             regions = dict(read_regions(path, _read_options(source), self.as_of))
             if all(isinstance(series, InputError) for series in regions.values()):
@@ -43,7 +43,7 @@ class SpecReader:
         return regions
 
     def columns(self, source: DataFile, columns: tuple[str, ...], key: str) -> pd.DataFrame:
-        path = self._locate(source, key)
+        path = self.locate(source, key)
         try:
             return read_columns(path, list(columns), _read_options(source))
         except InputError as error:
@@ -55,8 +55,8 @@ class SpecReader:
             raise self.error(key, f"there is no file {path}. Put it there, or correct the name.")
         return path.read_bytes()
 
-    def _locate(self, source: DataFile, key: str) -> Path:
-        """Fetch a feed once, so that all that a run takes from it is of one moment."""
+    def locate(self, source: DataFile, key: str) -> Path:
+        """Return a file's path. A feed is fetched once, so that all that a run takes from it agrees."""
         where = source.model_dump(include={"url", "sha256", "token_env", "token_header"})
         identity = (source.file, *where.values())
         if identity not in self._located:

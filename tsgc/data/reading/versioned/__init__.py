@@ -13,6 +13,7 @@ import pandas as pd
 from tsgc.data.options import ReadOptions, as_list, option
 from tsgc.data.reading.formats import load_table
 from tsgc.data.reading.rows import Rows, as_day, select_rows
+from tsgc.data.reading.table import distinct
 from tsgc.data.reading.value_columns import is_measure, value_columns
 from tsgc.data.reading.versioned import changes, names, snapshots
 from tsgc.data.reading.versioned.exports import newest_export
@@ -64,6 +65,8 @@ def _read(layout: Layout, last: np.datetime64 | None) -> LatestRows | None:
         return None
     bare = _without_stamps(rows, layout)
     options = _with_counts(bare, layout)
+    if layout.is_guess and options.counts != "rows" and not _repeats_a_cell(bare, options):
+        return None
     columns = value_columns(bare, options)
     # A line list keeps all its cells, by which the reader tells a case without a date from an empty row.
     ledger = Ledger.of(bare if columns else rows, stamps, columns, options)
@@ -130,6 +133,14 @@ def _with_counts(rows: Rows, layout: Layout) -> ReadOptions:
     if not (options.value or options.counts or any(is_measure(rows, name) for name in rows.table.cells)):
         update["counts"] = "rows"
     return options.model_copy(update=update)
+
+
+def _repeats_a_cell(rows: Rows, options: ReadOptions) -> bool:
+    """Tell whether two rows have the same date and labels, leaving out a label that numbers the rows."""
+    cells, values = rows.table.cells, [rows.table.column(name, "value") for name in as_list(options.value)]
+    labels = [distinct(cells[name]) for name in cells if name not in values and not is_measure(rows, name)]
+    keys = groups(rows.days, *(codes for codes, kinds in labels if len(kinds) < len(cells)))
+    return bool(pd.Index(keys[~np.isnat(rows.days)]).has_duplicates)
 
 
 def _refuse_amounts_of_cases(ledger: Ledger) -> None:

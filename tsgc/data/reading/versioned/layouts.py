@@ -14,7 +14,7 @@ from tsgc.data.reading.rows import VALUE_OF_WIDE_TABLE
 from tsgc.data.reading.table import Table, is_blank, quoted, sample
 from tsgc.data.reading.versioned import names
 from tsgc.data.reading.versioned.names import FILE_DATE
-from tsgc.data.reading.versioned.triangles import Triangle, find_triangle, unfold
+from tsgc.data.reading.versioned.triangles import WideColumns, find_triangle, unfold
 from tsgc.errors import InputError
 
 SWITCHED_OFF = "none"
@@ -68,7 +68,7 @@ def possible_layouts(table: Table, options: ReadOptions, last: np.datetime64 | N
         yield from _guesses(table, options, last)
 
 
-def _from_triangle(table: Table, options: ReadOptions, triangle: Triangle) -> Layout:
+def _from_triangle(table: Table, options: ReadOptions, triangle: WideColumns) -> Layout:
     value = options.value if isinstance(options.value, str) else VALUE_OF_WIDE_TABLE
     long = replace(table, cells=unfold(table, triangle, _TRIANGLE_STAMP, value))
     options = options.model_copy(update={"value": value})

@@ -20,7 +20,7 @@ _UNIT = re.compile(
 )
 
 
-class Triangle(NamedTuple):
+class WideColumns(NamedTuple):
     """The pattern that names a triangle's columns, and each column's report date or delay."""
 
     pattern: str
@@ -29,7 +29,7 @@ class Triangle(NamedTuple):
     """For delays: days, weeks, months, or '' for the series' own periods."""
 
 
-def find_triangle(table: Table, options: ReadOptions) -> Triangle | None:
+def find_triangle(table: Table, options: ReadOptions) -> WideColumns | None:
     """Return the triangle that the options name with a `*`, or that the table plainly is."""
     given = options.version or options.report_date
     taken = {*as_list(options.date), *as_list(options.by), *options.where}
@@ -58,7 +58,7 @@ def find_triangle(table: Table, options: ReadOptions) -> Triangle | None:
     return None
 
 
-def unfold(table: Table, triangle: Triangle, stamp: str, value: str) -> pd.DataFrame:
+def unfold(table: Table, triangle: WideColumns, stamp: str, value: str) -> pd.DataFrame:
     """Return a row for each filled cell, with its column's delay or date under `stamp`."""
     cells, names = table.cells, list(triangle.columns)
     filled = _filled(table, names)
@@ -70,15 +70,15 @@ def unfold(table: Table, triangle: Triangle, stamp: str, value: str) -> pd.DataF
     return long
 
 
-def _by_report_date(names: list[str]) -> Triangle | None:
+def _by_report_date(names: list[str]) -> WideColumns | None:
     dates = {name: header_date(name) for name in names if is_date(header_date(name))}
     if len(dates) < _FEWEST_COLUMNS:
         return None
     name, date = next(iter(dates.items()))
-    return Triangle(f"{name.partition(date)[0]}*", dates, None)
+    return WideColumns(f"{name.partition(date)[0]}*", dates, None)
 
 
-def _by_delay(names: list[str]) -> Triangle | None:
+def _by_delay(names: list[str]) -> WideColumns | None:
     """Find columns that differ only in a number, which counts up from 0 or 1."""
     families: dict[tuple[str, str], dict[str, int]] = {}
     for name in names:
@@ -90,7 +90,7 @@ def _by_delay(names: list[str]) -> Triangle | None:
         if len(numbers) >= _FEWEST_COLUMNS and numbers[0] <= 1 and set(np.diff(numbers)) == {1}:
             unit = _UNIT.search(f"{before} {after}")
             columns = {name: str(delays[name]) for name in sorted(delays, key=delays.__getitem__)}
-            return Triangle(f"{before}*", columns, (unit and unit.lastgroup) or "")
+            return WideColumns(f"{before}*", columns, (unit and unit.lastgroup) or "")
     return None
 
 
