@@ -1,6 +1,5 @@
 """The numbers behind a figure, in words for the HTML to show on hover, and as CSV."""
 
-import math
 from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
@@ -35,7 +34,7 @@ def readout_of(figure: Figure) -> Readout | None:
         return None
     panels, rows = zip(*(_read(stack, figure) for stack in stacks), strict=True)
     table = pd.DataFrame([row for part in rows for row in part], columns=_COLUMNS)
-    if all(isinstance(x, pd.Timestamp) for x in table["x"].unique()):
+    if all(_has_dates(next(iter(stack))) for stack in stacks):
         table = table.rename(columns={"x": "date"})
     return {"panels": list(panels), "csv": csv_text(table, index=False, digits=_DIGITS)}
 
@@ -58,7 +57,7 @@ def _read(stack: dict[Axes, list[Mark]], figure: Figure) -> tuple[dict[str, Any]
             places = np.searchsorted(stops, mark.x.round(_SAME_X)).tolist()
             for at, values in zip(places, mark.values.tolist(), strict=True):
                 texts[at].append(" to ".join(map(write, values)))
-                cells = (math.nan, *values) if mark.is_interval else (*values, math.nan, math.nan)
+                cells = ("", *values) if mark.is_interval else (*values, "", "")
                 rows.append((keys[at], axis, mark.name, *cells))
             series.append(
                 {
@@ -78,10 +77,10 @@ def _read(stack: dict[Axes, list[Mark]], figure: Figure) -> tuple[dict[str, Any]
 
 def _name_stops(ax: Axes, stops: np.ndarray) -> tuple[list[Any], list[str]]:
     """Return each place on the x axis for the CSV, and in words."""
-    if (dates := _dates(ax, stops)) is not None:
-        timed = (dates != dates.normalize()).any()
-        days = dates.strftime("%Y-%m-%d %H:%M")
-        return list(dates), [numbers.short_day(day) + (day[10:] if timed else "") for day in days]
+    if _has_dates(ax):
+        dates = _dates(ax, stops)
+        days = list(dates.strftime("%Y-%m-%d" if (dates == dates.normalize()).all() else "%Y-%m-%d %H:%M"))
+        return days, [numbers.short_day(day) + day[10:] for day in days]
     labels = (" ".join(label.get_text().split()) for label in ax.get_xticklabels())
     ticks = dict(zip(np.round(ax.get_xticks(), _SAME_X), labels, strict=False))
     named = all(ticks.get(x) for x in stops)
@@ -90,13 +89,14 @@ def _name_stops(ax: Axes, stops: np.ndarray) -> tuple[list[Any], list[str]]:
     return words if named else stops.tolist(), [f"{title}: {word}" if title else word for word in words]
 
 
-def _dates(ax: Axes, stops: np.ndarray) -> pd.DatetimeIndex | None:
-    converter = ax.xaxis.get_converter()
-    if type(converter).__name__ == "PeriodConverter":  # pandas' own plots count periods, and not days.
-        periods = pd.PeriodIndex.from_ordinals(stops.round().astype(int), freq=vars(ax)["freq"])
+def _has_dates(ax: Axes) -> bool:
+    return any(word in type(ax.xaxis.get_converter()).__name__ for word in ("Date", "Period"))
+
+
+def _dates(ax: Axes, stops: np.ndarray) -> pd.DatetimeIndex:
+    if frequency := getattr(ax, "freq", None):  # pandas' own plots count periods, and not days.
+        periods = pd.PeriodIndex.from_ordinals(stops.round().astype(int), freq=frequency)
         return periods.to_timestamp() if periods.freqstr[0] in "hms" else periods.end_time.normalize()
-    if "Date" not in type(converter).__name__:
-        return None
     return pd.DatetimeIndex(pd.Timestamp(mdates.get_epoch()) + pd.to_timedelta(stops, "D")).round("s")
 
 

@@ -37,6 +37,7 @@ def _settings() -> dict[Any, Any]:
         "font.family": "DejaVu Sans",
         "axes.edgecolor": GREY,
         "axes.grid.axis": "y",
+        "axes.titley": 1.0,  # or each panel is measured to place a title
         "axes.xmargin": 0.01,
         "grid.color": "#E6E8EA",
         "xtick.bottom": True,

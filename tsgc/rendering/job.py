@@ -25,7 +25,7 @@ _SIGNATURES = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".jpeg": b"\xff\xd8", ".
 
 @dataclass
 class RenderJob:
-    """One document on its way to one or more formats."""
+    """One document on its way to one format."""
 
     qmd: Path
     theme: Path

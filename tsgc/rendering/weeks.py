@@ -22,7 +22,9 @@ _LEVELS = ("baseline", "low", "moderate", "high", "very high")
 _INTENSITY = {name: Shade(name, colour) for name, colour in zip(_LEVELS, _COLOURS, strict=True)}
 _NO_THRESHOLDS = Shade("no thresholds", "#b9c4cc")
 _SHARES_OF_PEAK = (0.2, 0.4, 0.6, 0.8)
-_TOP_QUANTILE = 0.9  # The darkest shade starts near here, so that one extreme region cannot leave the others blank.
+_TOP_QUANTILE = (
+    0.9  # The darkest shade starts near here, so that one extreme region cannot leave the others blank.
+)
 _COMPARABLE = {"rate", "percent", "proportion"}  # Measures that do not grow with a region's size.
 
 

@@ -10,7 +10,8 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 
 from tsgc.errors import InputError, did_you_mean
-from tsgc.spec.yaml_reader import Place, decode, read_yaml
+from tsgc.options import Place
+from tsgc.spec.yaml_reader import decode, read_yaml
 
 BRAND_FILE = "_brand.yml"
 FONT_NAME = re.compile(r"[^\W_]+(?:[ -][^\W_]+)*")

@@ -29,7 +29,7 @@ def code_files(spec: Spec, reader: SpecReader) -> Files:
     own = {}
     if spec.template not in ("report", "paper"):
         own[_ENTRY] = reader.beside(spec.template, "template")
-        folder = (reader.spec_path.parent / spec.template).parent
+        folder = (reader.folder / spec.template).parent
         for part in _TEMPLATE_PARTS:
             own |= _templates(folder / part, folder)
     if spec.notebook:
@@ -70,7 +70,7 @@ def logo_name(logo: str) -> str:
 
 def _brand_files(reader: SpecReader) -> Files:
     """Return the brand file beside the spec, if there is one, with its logo and fonts."""
-    paths = [reader.spec_path.with_name(name) for name in (BRAND_FILE, "_brand.yaml")]
+    paths = [reader.folder / name for name in (BRAND_FILE, "_brand.yaml")]
     path = next(filter(Path.is_file, paths), None)
     if path is None:
         return {}
