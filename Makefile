@@ -14,7 +14,9 @@ unexport REGION AS_OF
 .PHONY: install report paper test test-slow lint lock reference
 
 # Everything, for development. `make report` and `make paper` install only what they need.
+# It compiles too, as the shell that uses it may forbid Python to keep compiled modules.
 install: .venv/.installed
+	@$(BIN)/python -m compileall -qq -j 0 -x '/(tests?|debugpy|mypyc)/' tsgc .venv/lib || true
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "tsgc needs Python 3.11 or later: try make PYTHON=python3.11")'
@@ -36,21 +38,22 @@ report: .venv/.reports
 paper: .venv/.reports
 	@$(BIN)/tsgc report params/gauteng-paper.yml
 
-test: install
+test: .venv/.installed
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m "not slow"
 
-test-slow: install
+test-slow: .venv/.installed
 	$(BIN)/pytest --numprocesses auto --dist worksteal -m slow
 
-lint: install
+lint: .venv/.installed
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# Rewrites docs/spec.md and docs/spec.schema.json from the code.
-reference: install
+# Rewrites the references of the spec and of the Python names from the code.
+reference: .venv/.installed
 	$(BIN)/python -m scripts.spec_reference
+	$(BIN)/python -m scripts.python_reference
 
 # Needs uv.
 lock:
