@@ -21,7 +21,7 @@ _OFFLINE = [
     "--disable-background-networking",
     "--disable-component-update",
 ]
-# Each ends by asking for a height, which makes the browser lay the page out.
+_BOX = "const box = document.querySelector('input')"
 _ACTIONS = {
     "sort": "[...document.querySelectorAll('th button')].at(-1).click()",
     "filter": "box.value = 'District 12'; box.oninput()",
@@ -72,9 +72,8 @@ def in_browser(path: Path) -> None:
         page.goto(path.as_uri())
         print(f"  open: {(before := busy()):.2f} s of the page's CPU")
         for name, script in _ACTIONS.items():
-            page.evaluate(
-                f"() => {{ const box = document.querySelector('input'); {script}; document.body.offsetHeight }}"
-            )
+            # Asking for a height makes the browser lay the page out.
+            page.evaluate(f"() => {{ {_BOX}; {script}; document.body.offsetHeight }}")
             print(f"  {name}: {(now := busy()) - before:.2f} s")
             before = now
 

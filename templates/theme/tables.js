@@ -3,8 +3,11 @@
 (() => {
   "use strict";
 
+  const AT_FIRST = 200; // rows shown until the reader asks for all, as thousands are slow to lay out
+
   const collator = new Intl.Collator(document.documentElement.lang || "en", { numeric: true, sensitivity: "base" });
   const folded = (text) => text.normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+  const written = (number) => number.toLocaleString("en");
   const make = (tag, properties, ...children) => {
     const element = Object.assign(document.createElement(tag), properties);
     element.append(...children);
@@ -25,7 +28,7 @@
     return direction * (typeof a === "number" && typeof b === "number" ? a - b : collator.compare(a, b));
   }
 
-  function addSorting(table, rows) {
+  function addSorting(table, rows, refresh) {
     const headers = [...table.tHead.rows[0].cells];
     const body = table.tBodies[0];
     const pinned = [...body.rows].filter((row) => row.querySelector(".pinned"));
@@ -42,42 +45,54 @@
         const sorted = [...keyed].sort((a, b) => compare(a.key, b.key, next === "ascending" ? 1 : -1));
         body.replaceChildren(); // emptying it first is far quicker than moving each row
         body.append(...pinned, ...sorted.map(({ row }) => row));
+        refresh();
       };
       header.append(make("button", { type: "button", onclick: sort }, ...header.childNodes));
     });
   }
 
-  // A search of the first column, and a menu of the values of the `.choice` spans.
+  // A search of the first column, and a menu of the values of the `.choice` spans. Returns what applies them.
   function addFilters(block, table, rows) {
-    const names = rows.map((row) => folded(row.cells[0].textContent));
     const choices = rows.map((row) => row.querySelector(".choice"));
+    const facts = new Map(rows.map((row, at) => [row, [folded(row.cells[0].textContent), choices[at]?.textContent]]));
     const values = [...new Set(choices.filter(Boolean).map((choice) => choice.textContent))];
     const title = (cell) => table.tHead.rows[0].cells[cell.cellIndex].textContent;
     const search = make("input", { type: "search" });
     const menu = make("select", {}, new Option("all", ""), ...values.map((value) => new Option(value, value)));
     const count = make("output", {});
+    const all = make("button", { type: "button" });
+    let most = AT_FIRST;
     const filter = () => {
       const wanted = folded(search.value);
-      let shown = 0;
-      rows.forEach((row, at) => {
-        const fits = names[at].includes(wanted) && (!menu.value || choices[at]?.textContent === menu.value);
+      let found = 0;
+      for (const row of [...table.tBodies[0].rows].filter((row) => facts.has(row))) {
+        const [name, choice] = facts.get(row);
+        const fits = name.includes(wanted) && (!menu.value || choice === menu.value);
+        found += fits;
         if (row.hidden === fits) row.hidden = !fits;
-        shown += fits;
-      });
-      count.value = `Showing ${shown.toLocaleString("en")} of ${rows.length.toLocaleString("en")}`;
+        row.classList.toggle("later", fits && found > most);
+      }
+      count.value = `Showing ${written(Math.min(found, most))} of ${written(rows.length)}`;
+      all.textContent = `Show all ${written(found)}`;
+      all.hidden = found <= most;
+    };
+    all.onclick = () => {
+      most = Infinity;
+      filter();
+      block.focus();
     };
     search.oninput = menu.onchange = filter;
     const controls = [make("label", {}, `${title(rows[0].cells[0])} `, search)];
     if (values.length > 1) controls.push(make("label", {}, `${title(choices.find(Boolean).closest("td"))} `, menu));
-    block.before(make("div", { className: "table-filters" }, ...controls, count));
+    block.before(make("div", { className: "table-filters" }, ...controls, count, all));
     filter();
+    return filter;
   }
 
   for (const block of document.querySelectorAll(".sortable")) {
     const table = block.querySelector("table");
     const rows = [...(table?.tBodies[0]?.rows ?? [])].filter((row) => !row.querySelector(".pinned"));
     if (!table?.tHead || rows.length < 2) continue;
-    addFilters(block, table, rows);
-    addSorting(table, rows);
+    addSorting(table, rows, addFilters(block, table, rows));
   }
 })();

@@ -138,3 +138,22 @@ def test_a_name_stays_on_one_line_and_nothing_needs_a_script(folder, visit):
     assert page.get_by_role("link", name="KwaZulu-Natal").bounding_box()["height"] < 25
     assert page.locator("tbody tr:visible").count() == 5
     assert page.locator("button, input, select").count() == 0
+
+
+@pytest.mark.slow
+def test_a_long_table_shows_its_top_and_searches_all_its_rows(tmp_path, visit):
+    overview(tmp_path, simulated(230), "html")
+    page = visit(tmp_path / "overview.html")
+    rows = page.locator("tbody tr:visible")
+    assert rows.count() == 200
+    assert page.locator("td > svg[aria-label]").count() == 230
+    page.get_by_role("button", name="Region").click()
+    page.get_by_role("searchbox").fill("District 229")
+    assert shown(page) == ["r229"]
+    page.get_by_role("searchbox").fill("")
+    page.get_by_role("button", name="Show all 230").click()
+    assert rows.count() == 230
+    assert (
+        visit(tmp_path / "overview.html", java_script_enabled=False).locator("tbody tr:visible").count()
+        == 230
+    )

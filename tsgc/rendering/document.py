@@ -4,10 +4,12 @@ import json
 import re
 import traceback
 from collections.abc import Iterable
+from contextlib import suppress
 from inspect import getmembers, isfunction
 from pathlib import Path
 
-from jinja2 import FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2 import BytecodeCache, FileSystemLoader, StrictUndefined, TemplateError, TemplateSyntaxError
+from jinja2.bccache import Bucket
 from jinja2.sandbox import SandboxedEnvironment
 
 from tsgc import __version__, markup
@@ -20,10 +22,31 @@ from tsgc.wording import key_figures, numbers, sentences
 ENTRY = "report.qmd.j2"
 
 
+class _CompiledTemplates(BytecodeCache):
+    """Compiles a template once, though each run has its own copy. Jinja checks that the text is the same."""
+
+    def __init__(self) -> None:
+        self._code: dict[str, bytes] = {}
+
+    def get_cache_key(self, name: str, filename: str | None = None) -> str:
+        return name
+
+    def load_bytecode(self, bucket: Bucket) -> None:
+        if bucket.key in self._code:
+            bucket.bytecode_from_string(self._code[bucket.key])
+
+    def dump_bytecode(self, bucket: Bucket) -> None:
+        self._code[bucket.key] = bucket.bytecode_to_string()
+
+
+_COMPILED = _CompiledTemplates()
+
+
 def environment(folders: Iterable[Path], brand: Brand | None = None) -> SandboxedEnvironment:
     """Return an environment for the templates in these folders. Its comments are `{## … ##}`."""
     jinja = SandboxedEnvironment(
         loader=FileSystemLoader(list(folders)),
+        bytecode_cache=_COMPILED,
         undefined=StrictUndefined,
         comment_start_string="{##",  # {# opens Quarto's labels
         comment_end_string="##}",
@@ -46,6 +69,15 @@ def environment(folders: Iterable[Path], brand: Brand | None = None) -> Sandboxe
         "paragraphs": lambda text: re.split(r"\n\s*\n", text.strip()),
     }
     return jinja
+
+
+def compile_templates(folder: Path) -> None:
+    """Get a run's templates ready, so that `write_qmd` has less to do. It is left to report any fault."""
+    jinja = environment([folder / "inputs" / "templates"])
+    for name in jinja.list_templates(["j2"]):
+        if name == ENTRY or "/" in name:
+            with suppress(TemplateError, ValueError):
+                jinja.get_template(name)
 
 
 def write_qmd(folder: Path) -> Path:

@@ -11,6 +11,14 @@ from tsgc.plots.metadata import split_readout
 from tsgc.rendering.job import RenderJob
 
 _DRAWING = re.compile(r'(<img\b[^<>]*?\ssrc="data:image/svg\+xml;base64,)([A-Za-z0-9+/=]+)("[^<>]*>)')
+# A browser makes a document of each SVG picture, which takes it many seconds for a thousand of them.
+_MOST_PICTURES = 200
+# A drawing of lines and areas alone, which can hold no script or style.
+_SKETCH = re.compile(
+    r'<svg((?: (?:xmlns|width|height|viewBox)="[^"<>]*")*>'
+    r'(?:<poly(?:line|gon)(?: (?:points|fill|stroke)[a-z-]*="[\w#., -]*")*/>)*</svg>)\s*'
+)
+_ALT = re.compile(r'\salt="([^"]*)"')
 # The theme's scripts, each with the markup that calls for it.
 _SCRIPTS = {"charts.js": re.compile(r'<span class="chart"'), "tables.js": re.compile(r"<div [^<>]*sortable")}
 
@@ -21,6 +29,8 @@ def finished(job: RenderJob, page: bytes) -> bytes:
     text = page.decode().replace('<math display="block"', '<math tabindex="0" display="block"')
     if (job.theme / "charts.js").is_file():  # The theme in an older archive has none.
         text = _with_chart_data(job, text)
+    if text.count("<img") > _MOST_PICTURES:
+        text = _DRAWING.sub(_drawn_in_place, text)
     scripts = "".join(
         f"<script>\n{(job.theme / name).read_text('utf-8')}</script>\n"
         for name, markup in _SCRIPTS.items()
@@ -28,6 +38,12 @@ def finished(job: RenderJob, page: bytes) -> bytes:
     )
     body, end, after = text.rpartition("</body>")
     return (body + scripts + end + after if end else text + scripts).encode()
+
+
+def _drawn_in_place(image: re.Match[str]) -> str:
+    sketch = _SKETCH.fullmatch(base64.b64decode(image[2]).decode(errors="replace"))
+    alt = _ALT.search(image[1] + image[3])
+    return f'<svg role="img" aria-label="{alt[1]}"{sketch[1]}' if sketch and alt else image[0]
 
 
 def _with_chart_data(job: RenderJob, page: str) -> str:
