@@ -94,4 +94,6 @@ def direction_of(weeks: Weeks, period_days: float) -> Direction:
     running = sum(weeks.trend[day : weeks.past + day + 1] for day in range(length))
     logs = np.log(running)
     growth = (logs[length:] - logs[:-length]) / days
-    return Direction(pd.DataFrame(growth, weeks.dates[length - 1 : weeks.past]), days, weeks.last_reported)
+    return Direction(
+        pd.DataFrame(growth, weeks.dates[length - 1 : weeks.past], copy=False), days, weeks.last_reported
+    )

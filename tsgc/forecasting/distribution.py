@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Self
 
 import numpy as np
@@ -117,7 +118,7 @@ class Forecast(Displayable):
         values = self.paths.to_numpy()
         return self.measure == "count" and bool((values == values.round()).all())
 
-    @property
+    @cached_property
     def frequency(self) -> Frequency:
         return frequency_of(self.history.index[-1:].append(self.paths.index))
 

@@ -1,7 +1,6 @@
 """The `earlier_years` member: the course of the series' own earlier years, where they have been a guide."""
 
 import numpy as np
-import pandas as pd
 
 from tsgc.forecasting.guidance import Guidance
 from tsgc.forecasting.recent import Recent
@@ -26,7 +25,7 @@ def earlier_years(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None
 
     Monthly and quarterly series have their season divided out already, so this serves days and weeks.
     """
-    if recent.history.frequency.months:
+    if recent.history.frequency.months or len(recent.history.new) < YEAR * recent.week:
         return None
     logs = _log_weekly_means(recent)
     now, years = len(logs) - 1, _earlier(logs, weeks)
@@ -56,9 +55,12 @@ def _log_weekly_means(recent: Recent) -> np.ndarray:
 
 def _earlier(logs: np.ndarray, weeks: int) -> np.ndarray:
     """Return the smoothed logs of one year before each week, of two years before and so on: a row a year."""
-    smooth = pd.Series(logs).rolling(3, center=True, min_periods=1).mean()
-    longer = smooth.reindex(range(len(logs) + weeks))
-    return np.array([longer.shift(round(YEAR * back)) for back in range(1, YEARS + 1)])
+    padded = np.pad(logs, 1, constant_values=np.nan)
+    neighbours = np.array([padded[:-2], logs, padded[2:]])
+    smooth = np.where(np.isnan(neighbours).all(axis=0), np.nan, _mean(neighbours))
+    lags = [round(YEAR * back) for back in range(1, YEARS + 1)]
+    shifted = [np.pad(smooth, (lag, weeks), constant_values=np.nan) for lag in lags]
+    return np.array([year[: len(logs) + weeks] for year in shifted])
 
 
 def _share(foreseen: np.ndarray, happened: np.ndarray) -> float:

@@ -155,7 +155,7 @@ def _combined(
         pd.DataFrame(paths, frequency.after(history.index[-1], horizon)),
         history,
         outlook.weights,
-        pd.DataFrame(np.vstack([past, future]) * recent.unit, dates),
+        pd.DataFrame(np.vstack([past, future]) * recent.unit, dates, copy=False),
         calendar=_calendar(recent, np.median(holidays, axis=1)),
         total=float(recent.history.cumulative.iloc[-1]),
     )
@@ -163,11 +163,11 @@ def _combined(
 
 def _calendar(recent: Recent, holidays: np.ndarray) -> pd.Series:
     """Return the factors of holidays and of any yearly season: those divided out, and those to come."""
-    reported = recent.history.new.reindex(recent.dates) / recent.unit
-    past = (reported / recent.counts).where(reported > 0, 1)
+    reported = recent.history.new.reindex(recent.dates).to_numpy() / recent.unit
+    past = np.divide(reported, recent.counts, out=np.ones(len(reported)), where=reported > 0)
     season = 1 if recent.week > 1 else np.resize(recent.seasons.coming, len(holidays))
     coming = recent.history.frequency.after(recent.dates[-1], len(holidays))
-    return pd.concat([past, pd.Series(holidays * season, coming)])
+    return pd.Series(np.append(past, holidays * season), recent.dates.append(coming))
 
 
 def _plain_gompertz(series: CleanSeries, history: pd.Series, horizon: int, seed: int, draws: int) -> Forecast:

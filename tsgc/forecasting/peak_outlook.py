@@ -158,18 +158,20 @@ def _wave_start(centre: np.ndarray, rising: bool) -> int:
 
 def _intervals(forecast: Forecast, weeks: Weeks, start: int, top: np.ndarray, tail: float) -> dict[str, Any]:
     """Return the date and the height of the trend's highest point in the top week, and the wave's size."""
-    trend, top = weeks.trend[:, top <= SIGHT], top[top <= SIGHT]
-    week = np.arange(len(trend))[:, None] // weeks.length
-    searched = (week >= np.where(top == 0, start, weeks.now + top)) & (week <= weeks.now + top)
-    position = (trend * searched).argmax(axis=0)
+    draws, length = np.flatnonzero(top <= SIGHT), weeks.length
+    top, passed = top[draws], top[draws] == 0
+    top_days = (weeks.now + top) * length + np.arange(length)[:, None]
+    position = top_days[0] + weeks.trend[top_days, draws].argmax(axis=0)
+    position[passed] = start * length + weeks.trend[start * length : weeks.past, draws[passed]].argmax(axis=0)
     found: dict[str, Any] = {}
     if np.median(position) >= weeks.length or np.median(top) > 0:
         found["date"] = tuple(weeks.dates[int(at)] for at in interval(position, tail))
-        found["height"] = interval(trend[position, np.arange(len(top))], tail)
+        found["height"] = interval(weeks.trend[position, draws], tail)
     if forecast.measure == "count":
-        totals = trend.reshape(-1, weeks.length, len(top)).sum(axis=1)
         so_far = float(forecast.history.sum()) if forecast.total is None else forecast.total
-        found["to_come"] = interval(_still_to_come(totals, weeks.now, position // weeks.length), tail)
+        found["to_come"] = interval(
+            _still_to_come(weeks.totals[:, draws], weeks.now, position // length), tail
+        )
         found["final_size"] = tuple(so_far + more for more in found["to_come"])
     return found
 

@@ -94,7 +94,7 @@ def _logs(counts: np.ndarray, means: np.ndarray) -> tuple[np.ndarray, np.ndarray
 
 
 def _evidence(prior: np.ndarray, variances: np.ndarray, columns: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """For each row of noise variances, return the first column's log-likelihood, and C⁻¹ times the columns."""
+    """Return the first column's log-likelihood and C⁻¹ times the columns, for each row of variances."""
     covariances = prior + variances[:, :, None] * np.eye(len(prior))
     solved = np.linalg.solve(covariances, columns[None])
     return -(solved[:, :, 0] @ columns[:, 0] + np.linalg.slogdet(covariances)[1]) / 2, solved

@@ -11,7 +11,7 @@ from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning, soft_limit
 
 PERSISTENCE, PULL = 0.8, 0.025
-"""From week to week, a path keeps this share of its error in growth, less this share of its error in level."""
+"""Each week, a path's error in growth keeps this share, and loses this share of its error in level."""
 LARGEST_ERROR = 4.0
 """No path strays further from the centre, in logs."""
 CEILING = 100

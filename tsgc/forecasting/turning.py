@@ -1,7 +1,6 @@
 """How a wave runs on: its growth fades, and the higher it stands the sooner it turns."""
 
 import numpy as np
-import pandas as pd
 
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning
@@ -17,9 +16,10 @@ FIRST_PULL = 0.5
 def usual_level(recent: Recent) -> np.ndarray:
     """Return the log of the mean count over the year up to each period."""
     year = max(round(365 / recent.history.frequency.days), 4)
-    values = recent.history.new.loc[: recent.dates[-1]].iloc[-year - len(recent.dates) :]
-    means = pd.Series(values / recent.unit).rolling(year, min_periods=1).mean()
-    return np.log(means.ffill().to_numpy()[-len(recent.dates) :].clip(0) + 0.5 / recent.week)
+    values, window = recent.history.new.to_numpy(), np.ones(year)
+    end = np.flatnonzero(~np.isnan(values))[-1] + 1
+    sums, sizes = (np.convolve(each, window)[:end] for each in (np.nan_to_num(values), ~np.isnan(values)))
+    return np.log((sums / sizes.clip(1))[-len(recent.counts) :] / recent.unit + 0.5 / recent.week)
 
 
 def run_on(

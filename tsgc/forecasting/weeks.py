@@ -57,9 +57,9 @@ def in_weeks(forecast: Forecast) -> Weeks:
     if len(forecast.paths) < length or past < length:
         unit = forecast.frequency.block_unit
         raise InputError(f"Reading a trend needs a whole {unit} of history, and a horizon of a whole {unit}.")
-    whole = forecast.trend.iloc[past % length :]
-    whole, past = whole.iloc[: len(whole) // length * length], past - past % length
-    dates, trend = pd.DatetimeIndex(whole.index), whole.to_numpy(float)
+    whole = slice(past % length, len(forecast.trend) - (len(forecast.trend) - past) % length)
+    dates, trend = pd.DatetimeIndex(forecast.trend.index[whole]), forecast.trend.to_numpy(float)[whole]
+    past -= whole.start
     trend = np.maximum(trend, 1e-12 * np.median(trend[past - 1]) + 1e-100)
 
     before, after = slice(past - length, past), slice(past, past + length)
