@@ -14,6 +14,7 @@ from matplotlib.colors import to_hex, to_rgba_array
 from matplotlib.container import BarContainer, ErrorbarContainer
 from matplotlib.lines import Line2D
 
+LOG_SCALE = ", log scale"  # ends the label of such an axis
 _TOLD = "tsgc_readout"  # The attribute in which an artist keeps what `readout` was told.
 
 
@@ -62,8 +63,13 @@ def marks_of(ax: Axes) -> list[Mark]:
         if len(points):
             name = "" if label.startswith("_") else " ".join(label.split())
             marks.append(Mark(name, _colour(artist), points[:, 0], points[:, 1:]))
-    _name_the_unlabelled(marks, " ".join(ax.get_ylabel().split()) or "Value")
+    _name_the_unlabelled(marks, quantity(ax) or "Value")
     return marks
+
+
+def quantity(ax: Axes) -> str:
+    """Return what a panel's values are. They are read as they are, whatever scale they are drawn on."""
+    return " ".join(ax.get_ylabel().split()).removesuffix(LOG_SCALE)
 
 
 def _drawn(ax: Axes) -> Iterator[tuple[Artist, str, np.ndarray | None]]:

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, PercentFormatter
 
 from tsgc.data import csv_text
-from tsgc.plots.marks import Mark, marks_of
+from tsgc.plots.marks import Mark, marks_of, quantity
 from tsgc.plots.metadata import Readout
 from tsgc.wording import numbers
 
@@ -51,7 +51,7 @@ def _read(stack: dict[Axes, list[Mark]], figure: Figure) -> tuple[dict[str, Any]
     keys, words = _name_stops(last, stops)
     series, rows = [], []
     for ax, marks in stack.items():
-        axis, write = " ".join(ax.get_ylabel().split()), _writer(ax)
+        axis, write = quantity(ax), _writer(ax)
         for mark in marks:
             texts = defaultdict(list)
             places = np.searchsorted(stops, mark.x.round(_SAME_X)).tolist()

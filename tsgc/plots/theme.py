@@ -15,7 +15,7 @@ from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 from tsgc.errors import InputError
 from tsgc.periods import Frequency, frequency_of
 from tsgc.plots.chart import Chart, show_once, svg
-from tsgc.plots.marks import readout
+from tsgc.plots.marks import LOG_SCALE, readout
 from tsgc.plots.style import BLUE, GREEN, GREY, INK, LINES, ORANGE, PALE, PURPLE, VERMILION, themed
 from tsgc.wording import numbers
 
@@ -182,7 +182,7 @@ def log_axis(ax: Axes, bottom: float, top: float) -> None:
     ax.minorticks_off()
     ax.yaxis.set_major_locator(LogLocator(subs=(1, 3) if top < 1000 * bottom else (1,)))
     ax.yaxis.set_major_formatter(FuncFormatter(_count_label))
-    ax.yaxis.label.set_text(f"{ax.get_ylabel()}, log scale")
+    ax.yaxis.label.set_text(ax.get_ylabel() + LOG_SCALE)
 
 
 def _count_label(value: float, _: int) -> str:
