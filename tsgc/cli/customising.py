@@ -67,6 +67,7 @@ def _with_key(text: str, key: str, value: str) -> str:
 def _edits(text: str, key: str, value: str) -> Iterator[str]:
     """Yield the text with a top-level key set: where it stands, or else at the end or at the start."""
     root = yaml.compose(with_plain_spaces(text), Loader=yaml.SafeLoader)
+    assert isinstance(root, yaml.MappingNode)  # The spec was validated.
     for name, old in root.value:
         if name.value == key:
             yield f"{text[: name.start_mark.index]}{key}: {value}{text[old.end_mark.index :]}"

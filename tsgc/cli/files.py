@@ -206,12 +206,15 @@ def _explain(series: "CountSeries", region: str) -> None:
     lines += map(str, series.notes)
     kinds: dict[str, list[Note]] = {}
     for note in clean(series).notes:
-        kinds.setdefault(note.kind, []).append(note)
+        # A nowcast fills the last counts in before the rules see them.
+        if series.reports is None or note.kind != "unreported":
+            kinds.setdefault(note.kind, []).append(note)
     if kinds:
         lines.append("The counts are as published. Before a fit, the default rules would note:")
     for notes in kinds.values():
         largest = sorted(notes, key=lambda note: -abs(note.size or 0))[:_NOTES_OF_A_KIND]
-        lines += [f"  {note.date:%Y-%m-%d} {note.kind}: {note}" for note in notes if note in largest]
+        for note in (note for note in notes if note in largest):
+            lines.append(f"  {f'{note.date:%Y-%m-%d} ' if note.date else ''}{note.kind}: {note}")
         if len(notes) > len(largest):
             lines.append(f"  ... and {len(notes) - len(largest):,} more of this kind.")
     print(*lines, sep="\n", file=sys.stderr)

@@ -114,6 +114,8 @@ def spec_file(
 def example_files(name: str, out: Path | None) -> dict[Path, bytes]:
     """Return an example spec, first, and the files that go with it."""
     names = sorted(path.stem for path in EXAMPLES.glob("*.yml"))
+    if not names:
+        raise InputError("This copy of tsgc has no examples. Give a data file, or install a release.")
     if name not in names:
         raise InputError(
             f"There is no example '{name}'.{did_you_mean(name, names)} Choose from: {', '.join(names)}."

@@ -1,6 +1,7 @@
 """YAML → validated, frozen objects."""
 
 from collections.abc import Mapping
+from functools import lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +27,7 @@ def load_spec(path: Path) -> Spec:
     return parse_spec(decode(path.read_bytes(), str(path)), str(path))
 
 
+@lru_cache(maxsize=8)  # A run parses its spec several times, and a Spec cannot be changed.
 def parse_spec(text: str, name: str = "spec.yml") -> Spec:
     """Validate the text of a spec; `name` stands for it in messages."""
     return _validated(read_yaml(text, name))

@@ -22,7 +22,6 @@ class SpecReader:
 
     def __init__(self, origin: Path, as_of: datetime.date | None) -> None:
         self.name, self.folder = ("spec", origin) if origin.is_dir() else (str(origin), origin.parent)
-        self.spec_path = self.folder / "spec.yml" if origin.is_dir() else origin
         self.as_of = as_of
         self.sources: dict[str, str] = {}
         self._located: dict[tuple[str | None, ...], Path] = {}

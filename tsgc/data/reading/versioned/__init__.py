@@ -70,7 +70,7 @@ def _read(layout: Layout, last: np.datetime64 | None) -> LatestRows | None:
     columns = value_columns(bare, options)
     # A line list keeps all its cells, by which the reader tells a case without a date from an empty row.
     ledger = Ledger.of(bare if columns else rows, stamps, columns, options)
-    if not (meaning := find_meaning(ledger, replace(layout, options=options))):
+    if not (meaning := find_meaning(ledger, layout)):
         return None
     if not options.value and (meaning == "changes" or ledger.repeats.mean() > _MOST_REPEATS):
         _refuse_amounts_of_cases(ledger)
@@ -116,9 +116,8 @@ def _without_stamps(rows: Rows, layout: Layout) -> Rows:
     named = {"value": as_list(options.value), "by": as_list(options.by), "where": list(options.where)}
     kept = {*rows.date_columns, *(table.column(name, key) for key in named for name in named[key])}
     others = [name for name in table.cells if name not in kept and name != layout.stamp]
-    timing = [
-        name for name in others if names.DELAY.make_up(name) or names.VERSION.make_up(name)
-    ] + names.date_columns(table, others)
+    timing = [name for name in others if names.DELAY.make_up(name) or names.VERSION.make_up(name)]
+    timing += names.date_columns(table, others)
     dropped = [name for name in dict.fromkeys([layout.stamp, *timing]) if name not in kept]
     return replace(rows, table=replace(table, cells=table.cells.drop(columns=dropped)))
 
@@ -192,7 +191,7 @@ def _newest(stamps: Stamps, last: np.datetime64 | None, layout: Layout) -> np.da
             f"By {layout.described}, nothing had been reported by {last}: the first report is of "
             f"{days.min()}. Give a later as-of date."
         )
-    return days.max() if last is None else min(days.max(), last)  # type: ignore[no-any-return]
+    return days.max() if last is None else min(days.max(), last)
 
 
 def _require_rows(ledger: Ledger, newest: np.datetime64) -> None:

@@ -49,7 +49,7 @@ class ReportHistory:
 
     @cached_property
     def _rows_by_region(self) -> dict[int, np.ndarray]:
-        return pd.Series(self.ledger.regions).groupby(self.ledger.regions).indices  # type: ignore[return-value]
+        return pd.Series(self.ledger.regions).groupby(self.ledger.regions).indices
 
     def _changes(self, rows: np.ndarray, counts: np.ndarray) -> pd.DataFrame:
         """A row adds its count on the day of its report, and takes it back on the day that it is replaced."""

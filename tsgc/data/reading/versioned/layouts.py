@@ -86,7 +86,12 @@ def _guesses(table: Table, options: ReadOptions, last: np.datetime64 | None) -> 
     named = [name for name in dated if names.says_when_known(name)]
     named = named or [name for name in dated if names.may_say_report(name)]
     named += [name for name in free if names.DELAY.make_up(name) and _delay_unit(table, name) is not None]
-    unnamed = dated if len(dated) + len(events) == 2 and options.counts != "rows" else []
+    pair = [
+        name
+        for name in (*dated, *events)
+        if not any(unit.make_up(name) for unit in vocabulary.UNITS.values())
+    ]
+    unnamed = [name for name in pair if name in dated] if len(pair) == 2 and options.counts != "rows" else []
     for stamp in _likeliest_first(named, options) or unnamed:
         others = events or [name for name in dated if name != stamp]
         if others and not any(_varies_within(table, stamp, name) for name in others):

@@ -22,30 +22,22 @@ _LISTED_THROUGHOUT, _RISES_FOR_EACH_FALL, _FEWEST_RISES = 0.9, 4, 10
 def find_meaning(ledger: Ledger, layout: Layout) -> Meaning | None:
     """Go by the options, the counts and the column's name. None: a guessed column holds no versions."""
     options, shape = layout.options, _shape(ledger)
-    if options.version:
-        if shape == "changes" and (ledger.is_line_list or options.counts is None):
-            raise _contradiction(layout, "version", "report_date", "each report holds only what it adds")
-        return "snapshots"
-    if options.report_date:
-        if options.counts == "cumulative":
-            return "snapshots"
-        if shape == "snapshots" and options.counts != "new":
-            raise _contradiction(layout, "report_date", "version", "each report repeats the counts before it")
+    if options.version or options.report_date:
+        return _as_given(layout, shape, ledger.is_line_list)
+    is_report = names.may_say_report(layout.stamp) or layout.delay_unit is not None
+    is_version = names.says_version(layout.stamp) and not is_report
+    if shape == "snapshots":
+        return shape
+    if layout.is_guess and not is_report and (ledger.is_line_list or not is_version):
+        return None
+    if ledger.is_line_list:
+        return "snapshots" if is_version and shape is None else "changes"
+    if layout.stamp in options.sum_over:
         return "changes"
-    is_version, is_report = names.says_version(layout.stamp), names.may_say_report(layout.stamp)
-    if layout.is_guess:
-        if ledger.is_line_list and shape != "snapshots":
-            return "changes" if is_report or layout.delay_unit is not None else None
-        is_named = is_version or is_report or layout.delay_unit is not None
-        if not ledger.is_line_list and not pd.Index(ledger.cells[ledger.dated]).has_duplicates:
-            return None
-        if not is_named:
-            return "snapshots" if shape == "snapshots" else None
-    if is_version and not is_report:
-        if shape != "changes" or ledger.is_line_list:
-            return shape or "snapshots"
-    elif shape or _kept_share(ledger) < _KEPT_BY_SNAPSHOTS:
-        return shape or "changes"
+    if is_version and shape is None:
+        return "snapshots"
+    if not is_version and (shape == "changes" or _kept_share(ledger) < _KEPT_BY_SNAPSHOTS):
+        return "changes"
     raise InputError(
         f"By {layout.described}, a date has several reports. If each gives the count as it then stood, give "
         f"{option('version')} as '{layout.key}'. If each gives a change to the count, give "
@@ -53,11 +45,18 @@ def find_meaning(ledger: Ledger, layout: Layout) -> Meaning | None:
     )
 
 
-def _contradiction(layout: Layout, given: str, meant: str, evidence: str) -> InputError:
-    insist = "" if layout.options.counts == "rows" else f" If it is right, add {option('counts')} as new."
-    return InputError(
-        f"By {layout.described}, {evidence}. Give {option(meant)} in place of {option(given)}.{insist}"
-    )
+def _as_given(layout: Layout, shape: Meaning | None, is_line_list: bool) -> Meaning:
+    """Follow the options. Counts that plainly contradict them are refused, unless `counts` is given too."""
+    options = layout.options
+    given: Meaning = "snapshots" if options.version or options.counts == "cumulative" else "changes"
+    if shape in (None, given) or (options.counts and not is_line_list):
+        return given
+    if given == "snapshots":
+        evidence, remedy = "holds only what it adds", f"{option('report_date')} in place of --version"
+    else:
+        evidence, remedy = "repeats the counts before it", f"{option('version')} in place of --report-date"
+    insist = "" if is_line_list else f" If it is right as it is, add {option('counts')} as new."
+    raise InputError(f"By {layout.described}, each report {evidence}. Give {remedy}.{insist}")
 
 
 def _history(ledger: Ledger) -> pd.DataFrame:

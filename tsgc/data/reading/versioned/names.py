@@ -4,11 +4,14 @@ from collections.abc import Iterable
 
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.date_columns import holds_dates
+from tsgc.data.reading.date_forms import is_date
 from tsgc.data.reading.table import Table
 from tsgc.data.reading.vocabulary import Words
 
 FILE_DATE = "file date"
 """The column that a folder's table gains."""
+
+_CELLS_GLANCED_AT = 8
 
 VERSION = Words(
     "asof version- vintage issue issued snapshot- release- -stand publi- extract- download- updat- "
@@ -48,4 +51,13 @@ def says_count(name: str) -> bool:
 
 def date_columns(table: Table, names: Iterable[str]) -> list[str]:
     """Return those of the columns that hold dates."""
-    return [name for name in names if holds_dates(table, name)]
+    return [name for name in names if _may_hold_dates(table, name) and holds_dates(table, name)]
+
+
+def _may_hold_dates(table: Table, name: str) -> bool:
+    """Rule most columns out by a few cells, as every file that is read is searched."""
+    if vocabulary.is_time_name(name) or says_when_known(name):
+        return True
+    cells = table.cells[name].array
+    filled = [cell for cell in cells[:: len(cells) // _CELLS_GLANCED_AT + 1].tolist() if cell]
+    return not filled or any(map(is_date, filled))
