@@ -14,13 +14,15 @@ import numpy as np
 
 from tsgc.models.nowcast.prior import DelayPrior, fitted_prior
 from tsgc.models.nowcast.triangle import Triangle
-from tsgc.models.nowcast.weights import weigh_reports
+from tsgc.models.nowcast.weights import ordinariness, weigh_reports
 from tsgc.periods import DAILY
 
 DAILY_ORIGINS, ORIGINS = 120, 40
 """How many earlier nowcasts size the errors."""
 WEEKDAY_CHANGES = 10
 """A weekday's own ladder counts as much as the common one once it has seen this many changes at an age."""
+UPSET = 0.05
+"""An unusual revision counts towards the spread as at most this share of a count."""
 LEAST_SHARE = 1e-6
 
 
@@ -58,14 +60,20 @@ def fit_ladder(triangle: Triangle, prior: DelayPrior | None = None) -> Ladder:
         -(DAILY_ORIGINS if triangle.frequency == DAILY else ORIGINS) :
     ]
     before, after = triangle.steps
-    weights, shift = weigh_reports(triangle, origins)
+    ordinary = ordinariness(triangle)
+    weights, shift = weigh_reports(triangle, origins, ordinary)
     week = triangle.frequency.block
     # Steps with the same gap and weekday are added up first, which keeps the loops over ages small.
     codes = triangle.gaps.clip(max=triangle.final_age) * week + triangle.reports[:-1] % week
     kinds, kind = np.unique(codes, return_inverse=True)
     gaps, weekdays = np.divmod(kinds, week)
     by_kind = weights[:, None, :] * (kind == np.arange(len(kinds))[:, None])
-    sums = _Sums(by_kind @ before, by_kind @ after, by_kind @ (before - after).clip(0), gaps, weekdays)
+    # What was weighted down may happen again in either direction, so it widens the draws and moves nothing.
+    upsets = (1 / ordinary - 1)[:, None] * np.minimum(
+        np.abs(after - before), UPSET * np.minimum(before, after)
+    )
+    removed = (before - after).clip(0) + upsets / 2
+    sums = _Sums(by_kind @ before, by_kind @ after, by_kind @ removed, gaps, weekdays)
     prior = prior or fitted_prior(triangle, sums.before, sums.after, gaps)
     average, removals = _common_ladder(sums, prior)
     by_weekday = _weekday_ladders(sums, average) if week > 1 else average[:, None]

@@ -6,7 +6,7 @@ import numpy as np
 
 from tsgc.models.nowcast.ladder import Ladder
 from tsgc.models.nowcast.levels import expected_finals
-from tsgc.models.nowcast.triangle import Triangle
+from tsgc.models.nowcast.triangle import SURELY_SOME, Triangle
 
 DAYS_BEFORE, PERIODS_BEFORE = 28, 12
 """How many finished dates inform the prediction of the unfinished ones."""
@@ -60,9 +60,10 @@ def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
         np.take_along_axis(by_age, at_report.clip(0, final_age), axis=1) * (at_report >= 0)
         for by_age in (ladder.share, ladder.removals)
     )
-    removals = np.maximum(removals, share - 1)
-    moving = 1 - share + 2 * removals
     counts, exists = triangle.at(ladder.origins, periods, ages), periods[:, None] >= ages
+    published = ~_unpublished(triangle, counts, share, at_report)
+    share, removals = share * published, np.maximum(removals, share - 1) * published
+    moving = 1 - share + 2 * removals
     dispersion = max(ladder.dispersion, 1 if triangle.whole else LEAST_DISPERSION)
     final, variance = expected_finals(counts, share, moving, exists, week, dispersion)
     # A thin report teaches nothing, but what it brought is no longer outstanding.
@@ -73,6 +74,14 @@ def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
     doubt = np.hypot(ladder.unseen_error[:, None] * final, ladder.shift[:, None] * (added + removed))
     by_age = (part[:, :final_age] for part in (counts, added, removed, variance, moving * exists, doubt))
     return Outstanding(*by_age, growth=_growth(final, exists, week), waited=triangle.now - periods)
+
+
+def _unpublished(triangle: Triangle, counts: np.ndarray, share: np.ndarray, ages: np.ndarray) -> np.ndarray:
+    """Find the last dates that a report lacks, if cases were expected and reports have ended early before."""
+    has_happened = np.append(triangle.unpublished.any(axis=0), False)[ages.clip(0, triangle.final_age)]
+    finished = counts[:, triangle.final_age :][:, : 4 * triangle.frequency.block].mean(axis=1, keepdims=True)
+    level = np.minimum(finished, counts[:, : triangle.final_age].max(axis=1, keepdims=True))
+    return has_happened & (counts.cumsum(axis=1) == 0) & (share * level >= SURELY_SOME)
 
 
 def _growth(final: np.ndarray, exists: np.ndarray, week: int) -> np.ndarray:

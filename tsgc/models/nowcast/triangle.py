@@ -13,7 +13,7 @@ from tsgc.periods import DAILY, Frequency
 DAYS_KEPT, PERIODS_KEPT = 182, 60
 """How far back reports are used, beyond the maximum delay. Older ones would have next to no weight."""
 SURELY_SOME = 5
-"""Where this many changes are usual, a day without any had no report."""
+"""Where this many cases are expected, none at all means that there was no report."""
 THIN_SHARE, THIN_LEAST = 0.4, 30
 """A day's report is thin, as on a holiday, below this share of its weekday's usual size, if that is large."""
 THIN_SHARE_ON_HOLIDAY = 0.8
@@ -55,7 +55,22 @@ class Triangle:
 
     @cached_property
     def steps(self) -> tuple[np.ndarray, np.ndarray]:
-        """The counts of unfinished ages at each report but the last, and those dates' counts at the next."""
+        """The counts of unfinished ages at each report but the last, and those dates' counts at the next.
+
+        A date that was missing from a report is zero in both, as it says nothing of revisions.
+        """
+        before, after = self._all_steps
+        return before, after * ~self.unpublished
+
+    @cached_property
+    def unpublished(self) -> np.ndarray:
+        """By step and age, whether a report ended before a date that others of its age would have had."""
+        before, after = self._all_steps
+        share = before.sum(axis=0) / (after * (before > 0)).sum(axis=0).clip(1)
+        return (before.cumsum(axis=1) == 0) & (share * after >= SURELY_SOME)
+
+    @cached_property
+    def _all_steps(self) -> tuple[np.ndarray, np.ndarray]:
         ages, rows = np.arange(self.final_age), np.arange(len(self.gaps))
         return self.at(rows, self.reports[:-1], ages), self.at(rows + 1, self.reports[:-1], ages)
 

@@ -14,14 +14,16 @@ SHORT_SHARE, SHORT_CHANGES = 0.5, 20
 """The usual weight of the short memory, which is halved if it holds only this many changes."""
 SHARP_CHANGE = 0.22
 """A change of the mean delay, in logs, that gives the short memory half of the remaining weight."""
-UNUSUAL = 1.6
-"""A report that revises old dates by more than this many times the usual is weighted down."""
-FEW_CASES = 10
+UNUSUAL, VERY_UNUSUAL = 1.6, 3
+"""A report is weighted down if it revises old dates, or all dates, by this many times the usual."""
+FEW_CASES, FEW_CHANGES = 10, 3
 CHANCE = 4
 """Chance alone moves a mean delay from n changes by up to the root of this over n."""
 
 
-def weigh_reports(triangle: Triangle, origins: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def weigh_reports(
+    triangle: Triangle, origins: np.ndarray, ordinary: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
     """Return the weight of each step between reports at each origin, and the error that a change adds."""
     before, after = triangle.steps
     gap = np.median(triangle.gaps)
@@ -31,7 +33,7 @@ def weigh_reports(triangle: Triangle, origins: np.ndarray) -> tuple[np.ndarray, 
     short, long = (known * 0.5 ** (waited.clip(0) / life) for life in (SHORT_MEMORY * gap, long_memory))
     sizes, changes = after.mean(axis=1) + 1, np.abs(after - before).sum(axis=1)
     # Reports count alike whatever their size, or a past wave would outweigh the present.
-    each = _ordinariness(triangle) / (sizes + FEW_CASES)
+    each = ordinary / (sizes + FEW_CASES)
     last_week = known & (waited < max(triangle.frequency.block, 2 * gap))
     change = _change_of_delay(triangle, last_week * each, long * each, last_week @ changes)
     sharp = change**4 / (change**4 + SHARP_CHANGE**4)
@@ -59,14 +61,19 @@ def _change_of_delay(
     return np.sqrt((np.log(means[0] / means[1]) ** 2 - CHANCE / (changes + 1)).clip(0))
 
 
-def _ordinariness(triangle: Triangle) -> np.ndarray:
-    """Weight down a rewriting of the whole history, which says little about the next report.
+def ordinariness(triangle: Triangle) -> np.ndarray:
+    """Return each step's weight from 0 to 1: low for a backlog or a rewriting, which foretells little.
 
-    It shows in the older half of the ages, where little else happens.
+    Such a report shows most clearly in the older half of the ages, where little else happens.
     """
-    before, after = (counts[:, triangle.final_age // 2 :] for counts in triangle.steps)
-    changed, exposed = np.abs(after - before).sum(axis=1), np.maximum(before, after).sum(axis=1)
-    exposed = exposed * triangle.gaps
+    old, every = slice(triangle.final_age // 2, None), slice(None)
+    return np.minimum(_usualness(triangle, old, UNUSUAL), _usualness(triangle, every, VERY_UNUSUAL))
+
+
+def _usualness(triangle: Triangle, ages: slice, limit: float) -> np.ndarray:
+    before, after = (counts[:, ages] for counts in triangle.steps)
+    changed = (np.abs(after - before) * (before > 0)).sum(axis=1)
+    exposed = np.minimum(before, after).sum(axis=1) * triangle.gaps
     if not exposed.any():
         return np.ones(len(changed))
     rates, weekdays = changed / exposed.clip(1), triangle.reports[1:] % triangle.frequency.block
@@ -74,5 +81,5 @@ def _ordinariness(triangle: Triangle) -> np.ndarray:
     for weekday in np.flatnonzero(np.bincount(weekdays) > 2):  # One weekday may bring all the late reports.
         same = weekdays == weekday
         usual[same] = usual[same].clip(np.median(rates[same]))
-    allowed = UNUSUAL * (usual * exposed + 3)
+    allowed = limit * (usual * exposed + FEW_CHANGES)
     return (allowed / np.maximum(changed, allowed)) ** 2
