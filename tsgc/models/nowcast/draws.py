@@ -9,7 +9,6 @@ CORRELATION_RANGE = 3.0
 """The errors of two ages have a correlation of 1/e when the logarithms of the ages differ by this much."""
 LARGEST_ERROR = 3.0
 """No draw's changes stray further from those expected, in logs."""
-CEN = 0.5
 LARGEST_POISSON = 1e12
 
 
@@ -20,8 +19,8 @@ def draw_finals(
     spread = np.sqrt(np.log1p(error**2))[:, None]
     shock = LARGEST_ERROR * np.tanh(spread * _shocks(len(error), draws, rng) / LARGEST_ERROR)
     dispersion = (expected.variance / expected.moving.clip(1e-9))[:, None]
-    added = expected.additions[:, None] * np.exp(shock - CEN * spread**2)
-    removed = expected.removals[:, None] * np.exp(-shock - CEN * spread**2)
+    added = expected.additions[:, None] * np.exp(shock - spread**2 / 2)
+    removed = expected.removals[:, None] * np.exp(-shock - spread**2 / 2)
     changes = _scatter(added, dispersion, whole, rng) - _scatter(removed, dispersion, whole, rng)
     return expected.counts[:, None] + changes
 

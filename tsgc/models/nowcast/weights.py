@@ -16,7 +16,7 @@ SHARP_CHANGE = 0.22
 """A change of the mean delay, in logs, that gives the short memory half of the remaining weight."""
 UNUSUAL, VERY_UNUSUAL = 1.6, 3
 """A report is weighted down if it revises old dates, or all dates, by this many times the usual."""
-FEW_CASES, FEW_CHANGES = 10, 3
+FEW_CASES, FEW_CHANGES = 10, 12
 CHANCE = 4
 """Chance alone moves a mean delay from n changes by up to the root of this over n."""
 
