@@ -38,6 +38,23 @@ def test_without_an_order_the_chance_of_growth_gives_one(tmp_path):
     assert [row["region"] for row in overview(tmp_path, glances)[0]["regions"]] == list("cba")
 
 
+def test_a_warning_of_every_region_is_given_once_and_high_intensity_is_named(tmp_path):
+    glances = {
+        "a": glance("A", [1], warnings=["Holiday.", "Late."]),
+        "b": glance("B", [1], warnings=["Holiday."]),
+    }
+    glances["b"]["weeks"]["intensity"] = ["high"]
+    overview(tmp_path, glances, "html")
+    text = text_of(tmp_path / "overview.html")
+    assert "Intensity is high or very high in B. In every region Holiday." in text
+    assert (text.count("Holiday."), "A †" in text, "B †" in text, "A: Late." in text) == (
+        1,
+        True,
+        False,
+        True,
+    )
+
+
 def test_rates_are_per_100000(folder):
     rates = pd.read_csv(folder / "tables/overview.csv", index_col="region")["per_100k"]
     assert rates[list("abc")].tolist() == [200, 300, 10]

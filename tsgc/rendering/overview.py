@@ -17,6 +17,7 @@ from tsgc.wording.numbers import listed, plural
 
 TRENDS = ("growing", "unclear", "declining")  # From the most to the least pressing.
 _MOST_NAMED = 5
+_IF_KNOWN = ("population", "per_100k", "intensity")  # Columns of overview.csv.
 
 Row = dict[str, Any]
 
@@ -57,10 +58,13 @@ def write_overview(folder: Path, runs: list[RegionRun], summary: Row, date: date
     total_chart = "figures/overview/total.svg" if total and ranked[0].forecast else None
     if total_chart and ranked[0].forecast:
         files[total_chart] = ranked[0].forecast
+    # A warning that every region has is given once, at the top.
+    shared = [warning for warning in rows[0]["warnings"] if all(warning in row["warnings"] for row in rows)]
     regions_by_warning = defaultdict(list)
     for row in rows:
         for warning in row["warnings"]:
-            regions_by_warning[warning].append(row["label"])
+            if warning not in shared:
+                regions_by_warning[warning].append(row["label"])
     context = {
         "spec": parse_spec((inputs / "spec.yml").read_text("utf-8")),
         "date": date,
@@ -68,6 +72,7 @@ def write_overview(folder: Path, runs: list[RegionRun], summary: Row, date: date
         "total_chart": total_chart,
         "tone": tone([total] if total else rows),
         "labels": list(dict.fromkeys(label for row in rows for label in row["figures"])),
+        "shared": shared,
         "warnings": regions_by_warning,
         "weeks": _draw_weeks(ranked, brand, files),
     }
@@ -84,7 +89,8 @@ def tone(rows: list[Row]) -> str:
 
 def _row(run: RegionRun) -> Row:
     glance = run.glance
-    values = (glance.get("weeks") or {}).get("values") or [None]
+    weeks = glance.get("weeks") or {}
+    value, intensity = ((weeks.get(key) or [None])[-1] for key in ("values", "intensity"))
     return {
         "region": run.region,
         "label": glance.get("label") or run.region,
@@ -96,7 +102,8 @@ def _row(run: RegionRun) -> Row:
         "order": glance.get("order", glance.get("probability_growing")),
         "last_date": glance.get("last_date"),
         "population": glance.get("population"),
-        "per_100k": rate(glance, values[-1]),
+        "per_100k": rate(glance, value),
+        "intensity": intensity,
         "figures": glance.get("figures", {}),
         "sentence": glance.get("sentence", ""),
         "warnings": glance.get("warnings", []),
@@ -130,7 +137,7 @@ def _table(rows: list[Row], failures: list[Row]) -> bytes:
     from tsgc.data import csv_text
 
     columns = ["region", "verdict", "probability_growing", "last_date", "folder", "failure"]
-    columns += [name for name in ("population", "per_100k") if any(row[name] is not None for row in rows)]
+    columns += [name for name in _IF_KNOWN if any(row[name] is not None for row in rows)]
     failed = [entry | {"verdict": "failed"} for entry in failures]
     return csv_text(pd.DataFrame([*rows, *failed], columns=columns).set_index("region")).encode()
 
