@@ -55,7 +55,7 @@ def _rows_of_series(series: Series, reader: SpecReader) -> tuple[Table, pd.Index
     """Return each region's rows for its latest date, with the region of each row."""
     if isinstance(series.value, list):
         raise InputError("the regions are columns, so no one column can hold this. Give it in another way.")
-    path = locate(series.file, beside=reader.folder, url=series.url, sha256=series.sha256)
+    path = reader.locate(series, "series")
     options = ReadOptions(**series.model_dump(include=set(ReadOptions.model_fields)))
     rows = latest_rows(path, options, reader.as_of)[0]
     names = _names(rows.table, as_list(series.by))

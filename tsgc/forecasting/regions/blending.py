@@ -5,7 +5,6 @@ from functools import cache
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from tsgc.forecasting.distribution import Forecast
 from tsgc.forecasting.regions.lesson import Guidance
@@ -68,7 +67,9 @@ def in_step(made: Forecast, correlation: float, seed: int, rng: np.random.Genera
 @cache
 def _errors(draws: int) -> np.ndarray:
     """Return evenly spaced quantiles of the Student-t, scaled to a mean absolute value of 1."""
-    quantiles = special.stdtrit(TAIL_FREEDOM, (np.arange(draws) + 0.5) / draws)
+    from scipy.special import stdtrit
+
+    quantiles = stdtrit(TAIL_FREEDOM, (np.arange(draws) + 0.5) / draws)
     return quantiles / max(np.abs(quantiles).mean(), TINY)
 
 

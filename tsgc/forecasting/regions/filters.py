@@ -1,8 +1,7 @@
 """Averages over weeks, years and regions that pass over unknown values. Weeks are the last axis."""
 
 import numpy as np
-from scipy.ndimage import gaussian_filter1d
-from scipy.signal import lfilter
+from numpy.lib.stride_tricks import sliding_window_view
 
 WEEKS_A_YEAR = 365.25 / 7
 LEAST_SUPPORT = 0.3
@@ -30,14 +29,18 @@ def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
 
 def recent_mean(values: np.ndarray, half_life: float, usual: float | None = None) -> np.ndarray:
     """Return the mean up to each week, with weights that fade. `usual` counts as one more value."""
-    sums, weights = lfilter([1], [1, -(0.5 ** (1 / half_life))], [or_zero(values), np.isfinite(values)])
+    # A running sum of growing weights, scaled back. Over MOST_WEEKS they stay far below the largest float.
+    growing = 2 ** (np.arange(values.shape[-1]) / half_life)
+    sums, weights = (np.array([or_zero(values), np.isfinite(values)]) * growing).cumsum(axis=-1) / growing
     return ratio(sums, weights) if usual is None else (sums + usual) / (weights + 1)
 
 
 def smoothed(values: np.ndarray, weeks: float) -> np.ndarray:
     """Return a centred mean, with Gaussian weights of that standard deviation."""
-    both = np.array([or_zero(values), np.isfinite(values)])
-    sums, weights = gaussian_filter1d(both, weeks, mode="constant")
+    reach = round(4 * weeks)
+    kernel = np.exp(-((np.arange(-reach, reach + 1) / weeks) ** 2) / 2)
+    padded = np.pad([or_zero(values), np.isfinite(values)], [(0, 0)] * values.ndim + [(reach, reach)])
+    sums, weights = sliding_window_view(padded, len(kernel), axis=-1) @ (kernel / kernel.sum())
     return ratio(sums, weights * (weights > LEAST_SUPPORT))
 
 

@@ -1,7 +1,7 @@
 """What the regions teach together on one date. It is small, and is all that a region needs of the others."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Self
 
 import numpy as np
@@ -120,11 +120,13 @@ def learn(
     if weeks_between(second, date) > LATEST_REGION:  # One region far ahead must not make all the rest late.
         kept = [at for at, history in enumerate(histories) if history.new.index[-1] < date]
         return learn([histories[at] for at in kept], [populations[at] for at in kept], pooling)
+    if histories[0].frequency == DAILY:
+        pooling = replace(pooling, weight=pooling.weight * pooling.daily_weight)
     return _fitted(Signals.of(Panel.of(histories, populations, date)), date, pooling)
 
 
 def _fitted(signals: Signals, date: pd.Timestamp, pooling: Pooling) -> Lesson | None:
-    shared = signals.shared()
+    shared, regions = signals.shared(), len(signals.level)
     predictors, of_error = predictors_of_change(signals.own, shared), predictors_of_error(signals.own, shared)
     heeded = regression.heed(shared, pooling)
     changes, errors, weights, together = [], [], [], 0.0
@@ -142,13 +144,13 @@ def _fitted(signals: Signals, date: pd.Timestamp, pooling: Pooling) -> Lesson | 
         if ahead <= CORRELATED_AHEAD:
             together = regression.correlation(missed / np.exp(of_error @ errors[-1]), signals.own["weight"])
         learnt = weeks / (weeks + pooling.half_learnt)
-        errors[-1][0] += np.log(pooling.widening / np.sqrt(learnt))  # A short history is fitted too well.
-        weights.append(pooling.weight * learnt)
+        errors[-1][0] -= np.log(learnt) / 2  # A short history is fitted too well.
+        weights.append(pooling.weight * learnt * regions / (regions + pooling.half_taught))
     if not changes:
         return None
     last = {name: values[..., -(LATEST_REGION + WEEKS_OF_GROWTH) :] for name, values in shared.items()}
     change = dict(zip(predictors, np.transpose(changes), strict=True))
-    lesson = Lesson(date, len(signals.level), last, change, np.array(errors), np.array(weights), together)
+    lesson = Lesson(date, regions, last, change, np.array(errors), np.array(weights), together)
     return Lesson.from_dict(lesson.to_dict())
 
 

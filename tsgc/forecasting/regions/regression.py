@@ -44,12 +44,14 @@ class Pooling:
     """The error a week that all regions have in common. It keeps many regions from counting as many weeks."""
     memory: float = 104.0
     """The half-life, in weeks, of a past week's weight. That of a past error is half as long."""
-    weight: float = 0.8
-    """The regression's share of a forecast, given a long history. The region's own forecast has the rest."""
+    weight: float = 0.9
+    """The regression's share of a forecast, given ample data. The region's own forecast has the rest."""
     half_learnt: float = 12.0
     """With this many past weeks to learn from, the regression gets half of that share."""
-    widening: float = 1.05
-    """Errors to come are larger than those of the weeks that were fitted."""
+    half_taught: float = 2.0
+    """The same for this many regions."""
+    daily_weight: float = 0.5
+    """The same for daily data, whose own forecast sees changes within a week."""
 
 
 def heed(shared: Table, pooling: Pooling) -> np.ndarray:
