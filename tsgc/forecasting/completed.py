@@ -12,6 +12,7 @@ from tsgc.data.notes import Note
 from tsgc.data.versions import known_on
 from tsgc.forecasting.distribution import Forecast
 from tsgc.models.nowcast import Nowcast, NowcastOptions, TooFewReports, nowcast
+from tsgc.wording.numbers import days
 
 LEAST_REVISED = 0.005
 """Data whose revisions come to less than this share of their values get no nowcast."""
@@ -26,6 +27,7 @@ def history_on(
     day: Any = None,
     seed: int = 1,
     pooled: Nowcast | None = None,
+    end: pd.Timestamp | None = None,
 ) -> tuple[CleanSeries, Nowcast | None]:
     """Return the cleaned series as it was known on a day, completed by a nowcast if it needs one.
 
@@ -36,16 +38,18 @@ def history_on(
         day: Later reports are ignored. Default: none are.
         seed: The same seed gives the same draws.
         pooled: The nowcast of a larger area, whose delays stand in while the series has few reports.
+        end: Later dates are left out of the history, though their reports still teach the delays.
     """
     day = None if day is None else pd.Timestamp(day)
     known = series if day is None else known_on(series, day)
+    known = known if end is None else known.until(end)
     if not options.enabled or (known.reports is None and not options.delay):
         return clean(replace(known, reports=None), rules), None
     try:
         made = nowcast_of(series, options, day, seed, pooled)
     except TooFewReports as error:
         history = clean(replace(known, reports=None), rules)
-        note = Note("nowcast", f"The last counts are taken as they stand. {error}")
+        note = Note("nowcast", f"The last counts are taken as they stand. {error}", history.new.index[-1])
         return replace(history, notes=(*history.notes, note)), None
     if made.revised < LEAST_REVISED or made.paths.index[0] > known.values.index[-1]:
         return clean(known, rules), None
@@ -99,7 +103,10 @@ def _completed(series: CountSeries, rules: CleaningRules, made: Nowcast) -> Clea
     kept = dates <= history.new.index[-1]
     moved = history.new.reindex(dates).to_numpy() - expected.to_numpy()
     draws = pd.DataFrame((changes + moved[:, None])[kept].clip(0), dates[kept]) if kept.any() else None
-    notes = history.notes + tuple(Note("nowcast", text) for text in made.notes)
+    text = f"The counts for {days(dates[0], dates[-1])} may still change, so their expected final values were used."
+    size = round(float(expected.sum()), 9) if series.measure == "count" else None
+    own = [Note("nowcast", text, dates[-1], size), *(Note("nowcast", text, dates[-1]) for text in made.notes)]
+    notes = (*history.notes, *own)
     return replace(history, published=published.round(9), draws=draws, notes=notes)
 
 

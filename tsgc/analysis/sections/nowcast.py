@@ -58,8 +58,8 @@ def _source(study: Study, made: Nowcast) -> str:
 
 
 def _periods_averaged(study: Study) -> int:
-    """A week of counts or rates is their total, and a week of shares or levels their mean."""
-    return 1 if study.series.measure in ("count", "rate") else study.frequency.block
+    """A week of counts is their total, and a week of other values their mean."""
+    return 1 if study.series.measure == "count" else study.frequency.block
 
 
 def _milestones(delays: pd.Series) -> dict[str, Any]:

@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pydantic import ValidationError
 
 from tsgc.errors import InputError
 from tsgc.models.arguments import as_date, whole_number
@@ -18,6 +17,7 @@ from tsgc.models.nowcast.reports import check_reports
 from tsgc.models.nowcast.results import Nowcast
 from tsgc.models.nowcast.triangle import build_triangle
 from tsgc.models.renewal.distributions import Distribution
+from tsgc.options import validated
 from tsgc.periods import Frequency
 from tsgc.wording.numbers import day, plural
 
@@ -79,7 +79,8 @@ def nowcast(
         raise InputError(f"measure must be one of {', '.join(MEASURES)}, not {measure!r}.")
     rng = np.random.default_rng(whole_number(seed, "seed", least=0))
     known = check_reports(reports, None if as_of is None else as_date(as_of, "as_of"), frequency)
-    delay = _checked_delay(delay)
+    if not (delay is None or isinstance(delay, Nowcast)):
+        delay = validated(Distribution, delay, "delay")
     max_delay = choose_max_delay(max_delay, delay, known)
     whole = measure in (None, "count") and bool((known.changes % 1 == 0).all())
     triangle = build_triangle(known, max_delay, whole, country)
@@ -117,12 +118,3 @@ def nowcast(
         unseen_error=float(ladder.unseen_error[-1]),
         notes=known.notes + later_reports_note(known, max_delay),
     )
-
-
-def _checked_delay(delay: Any) -> Distribution | Nowcast | None:
-    if delay is None or isinstance(delay, Nowcast):
-        return delay
-    try:
-        return Distribution.model_validate(delay)
-    except ValidationError as error:
-        raise InputError(f"delay is not a distribution: {error.errors()[0]['msg']}.") from None
