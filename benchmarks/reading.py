@@ -13,7 +13,6 @@ import pandas as pd
 from tsgc.data import CountSeries, ReadOptions, clean, read_regions, read_series
 
 DAYS = pd.date_range("2020-03-01", periods=1000)
-TARGET = 3
 
 
 def cost(work, repeats=3):
@@ -50,7 +49,7 @@ def long_file(folder, kind, counts):
     size = path.stat().st_size / 1e6
     print(f"{counts.size:,} rows of {kind}, {size:.0f} MB: pandas.read_csv takes {baseline:.2f} s")
     for label, taken in {"one region": one, "the sum of all regions": every}.items():
-        print(f"  {label}: {taken:.2f} s, {taken / baseline:.2f} times as long (target: at most {TARGET})")
+        print(f"  {label}: {taken:.2f} s, {taken / baseline:.2f} times as long")
 
 
 def wide_file(folder, regions):

@@ -160,7 +160,7 @@ def test_one_bad_region_leaves_the_others(write):
 def test_wrong_options_are_input_errors(read):
     with pytest.raises(InputError, match="Did you mean 'value'"):
         read(plain(), valeu="cases")
-    with pytest.raises(InputError, match="counts: Input should be"):
+    with pytest.raises(InputError, match="counts: should be 'cumulative'"):
         read(plain(), counts="total")
     with pytest.raises(InputError, match="no data up to 2020-01-01"):
         read(plain(), as_of="2020-01-01")

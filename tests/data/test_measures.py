@@ -86,6 +86,10 @@ def test_percent_signs_in_the_cells(read):
     assert (series.measure, series.new.tolist()) == ("percent", list(DECIMALS))
 
 
+def test_a_row_of_totals_does_not_hide_a_percentage(read):
+    assert read(plain(DECIMALS, name="percent") + f"Total,{DECIMALS.sum()}\n").measure == "percent"
+
+
 def test_the_labels_of_the_rows_tell_the_measure(write, read):
     labels = ["Cases"] * 16 + ["Rate per 100,000"] * 16
     table = pd.DataFrame(

@@ -27,6 +27,7 @@ def dates_of(series):
         ],
         ("date", [MONDAYS.strftime("w/c %d %b %Y")]),
         ("date,year,week", [MONDAYS.date, ISO.year, ISO.week]),
+        ("sdate,iso_year,iso_week", [(MONDAYS - pd.Timedelta(days=1)).date, ISO.year, ISO.week]),
         ("date,yearweek", [MONDAYS.date, MONDAYS.strftime("%G-W%V")]),
         ("date,week_end", [MONDAYS.date, SUNDAYS.date]),
         ("date,year,week", [SUNDAYS.date, ISO.year, ISO.week]),

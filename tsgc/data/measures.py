@@ -42,6 +42,7 @@ _PER = re.compile(
     r"|(?P<lakh>100 ?k\b|100[ ,.]?000|100 mil\b|\binc\w*? ?100\b|10 ?[万萬])"
     r"|(?P<million>\b(?:per|pro|por|par) (?:1 ?m\b|mill?i?[oh]))"
 )
+_ENOUGH_VALUES = 50_000
 _LIMITS = {"percent": 100, "proportion": 1}
 _MEANINGS = {
     "count": "counts",
@@ -143,4 +144,5 @@ def _is_share(name: str) -> bool:
 
 def _has_decimals(values: np.ndarray) -> bool:
     """Tell whether most values have decimals. Counts may have a few, where a publisher filled a gap."""
+    values = values[:: len(values) // _ENOUGH_VALUES | 1]
     return bool(2 * np.count_nonzero(np.floor(values) < values) > np.count_nonzero(np.abs(values) > 0))

@@ -14,7 +14,8 @@ MOSTLY = 0.8
 def steps_between(dates: np.ndarray | pd.DatetimeIndex) -> np.ndarray:
     """Return the number of days from each distinct known date to the next."""
     days = np.asarray(dates, "datetime64[D]")
-    return np.diff(np.unique(days[~np.isnat(days)])).astype(int)
+    steps = np.diff(np.sort(days[~np.isnat(days)].view(np.int64)))
+    return steps[steps > 0]
 
 
 def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:

@@ -9,7 +9,7 @@ from tsgc.data.notes import Note
 from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.descriptions import Description
-from tsgc.data.reading.drafts import Draft
+from tsgc.data.reading.drafts import RegionDraft
 from tsgc.data.reading.parts import Parts
 from tsgc.data.reading.regularity import find_frequency, lone_last_date, to_frequency
 from tsgc.data.reading.rows import Rows
@@ -23,7 +23,7 @@ from tsgc.wording.numbers import day, plural
 
 
 def finish(
-    draft: Draft,
+    draft: RegionDraft,
     about: Description,
     is_cumulative: bool,
     rows: Rows,
@@ -43,7 +43,7 @@ def finish(
     return replace(series, withheld=slack[slack > 0] if (slack > 0).any() else None)
 
 
-def _bounded(draft: Draft, is_cumulative: bool) -> tuple[Draft, Draft]:
+def _bounded(draft: RegionDraft, is_cumulative: bool) -> tuple[RegionDraft, RegionDraft]:
     """Return the draft with each withheld count at its least, and at its most. Unbounded ones are NaN."""
     assert draft.slack is not None
     own, slack, notes = draft.values, draft.slack.copy(), list(draft.notes)
@@ -65,7 +65,7 @@ def _bounded(draft: Draft, is_cumulative: bool) -> tuple[Draft, Draft]:
         say(small, f"{text} the file gives ({{}}). If it does not, list it in series.missing.", warning=True)
     say(np.isinf(slack), "Counts that are withheld or coded as missing are unknown ({}).", "unknown")
 
-    def holding(table: np.ndarray) -> Draft:
+    def holding(table: np.ndarray) -> RegionDraft:
         held = replace(own, values=table) if isinstance(own, Parts) else pd.Series(table, dates)
         return replace(draft, values=held, notes=notes, slack=slack)
 
@@ -73,7 +73,7 @@ def _bounded(draft: Draft, is_cumulative: bool) -> tuple[Draft, Draft]:
 
 
 def _assemble(
-    draft: Draft,
+    draft: RegionDraft,
     about: Description,
     is_cumulative: bool,
     rows: Rows,

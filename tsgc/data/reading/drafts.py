@@ -13,6 +13,7 @@ from tsgc.data.reading.numbers import Numbers
 from tsgc.data.reading.parts import Parts, split_parts
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.value_columns import is_measure
+from tsgc.data.spacing import steps_between
 from tsgc.errors import InputError
 from tsgc.wording.numbers import count, day, plural
 
@@ -20,7 +21,7 @@ _SPILLED = "week 53"
 
 
 @dataclass
-class Draft:
+class RegionDraft:
     """A region's dated values. `slack` has their shape, and is as in `Numbers`, as is `apparent_limit`."""
 
     name: str
@@ -36,7 +37,7 @@ class Draft:
         return self.values
 
 
-def draft_counts(rows: Rows, at: np.ndarray, name: str, numbers: Numbers, sum_over: list[str]) -> Draft:
+def draft_counts(rows: Rows, at: np.ndarray, name: str, numbers: Numbers, sum_over: list[str]) -> RegionDraft:
     """Collect the values of the rows at positions `at`, in date order."""
     undated = np.isnat(_take(rows.days, at))
     notes = []
@@ -60,7 +61,7 @@ def draft_counts(rows: Rows, at: np.ndarray, name: str, numbers: Numbers, sum_ov
             raise
         notes.append(_repeats_left_out(rows.days[at[repeats]]))
         values, slack = _by_date(rows, at[~repeats], name, numbers, sum_over)
-    return Draft(name, values, notes, slack, numbers.apparent_limit)
+    return RegionDraft(name, values, notes, slack, numbers.apparent_limit)
 
 
 def _take(rows: Any, at: np.ndarray) -> Any:
@@ -73,9 +74,11 @@ def _by_date(
 ) -> tuple[pd.Series | Parts, np.ndarray | None]:
     days, values, slack = _take(rows.days, at), _take(numbers.values, at), _take(numbers.slack, at)
     has_slack = slack.any()
-    if len(days) <= len(rows.file_days) and (dates := pd.DatetimeIndex(days)).is_unique:
-        order = days.argsort()
-        return pd.Series(values[order], dates[order]), slack[order] if has_slack else None
+    if len(days) <= len(rows.file_days) and len(steps_between(days)) == len(days) - 1:
+        order = days.view(np.int64).argsort()
+        return pd.Series(values[order], days[order].astype("datetime64[us]")), slack[
+            order
+        ] if has_slack else None
     # The date's own column can tell rows apart only by their time of day, and then has more cells than dates.
     has_times = len(rows.date_cells.categories) - len(rows.spilled) > len(rows.file_days)
     skipped = {name, *([] if has_times else rows.date_columns)}

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tsgc.data.notes import Note
 from tsgc.data.reading import vocabulary
-from tsgc.data.reading.drafts import Draft, not_a_date
+from tsgc.data.reading.drafts import RegionDraft, not_a_date
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.table import is_blank
 from tsgc.data.spacing import ENOUGH_DATES, calendar, infer_frequency
@@ -17,7 +17,7 @@ from tsgc.wording.numbers import plural
 _MISTYPED_SHARE = 0.05
 
 
-def draft_line_list(rows: Rows, at: np.ndarray) -> Draft:
+def draft_line_list(rows: Rows, at: np.ndarray) -> RegionDraft:
     """Count the rows of each day. Nothing but their dates is kept."""
     undated = np.isnat(rows.days[at])
     notes = _undated_cases(rows, at[undated], len(at)) if undated.any() else []
@@ -29,7 +29,7 @@ def draft_line_list(rows: Rows, at: np.ndarray) -> Draft:
     every = calendar(dates, frequency, dates[-1])
     cases = cases.reindex(every[every >= cases.index[0]], fill_value=0).astype(float)
     text = f"Each row is one case, and a {frequency.unit} without a row is zero, up to the file's last date."
-    return Draft("cases", cases, [Note("reading", text), *notes])
+    return RegionDraft("cases", cases, [Note("reading", text), *notes])
 
 
 def _undated_cases(rows: Rows, at: np.ndarray, total: int) -> list[Note]:

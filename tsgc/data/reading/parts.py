@@ -45,9 +45,13 @@ class Parts:
         return ", ".join(filter(None, self.labels.iloc[part]))
 
     @cached_property
+    def is_complete(self) -> bool:
+        return not np.isnan(self.values).any()
+
+    @cached_property
     def held(self) -> np.ndarray:
         """The values, with each part's latest standing in where it has none."""
-        if not np.isnan(self.values).any():
+        if self.is_complete:
             return self.values
         return pd.DataFrame(self.values).ffill().fillna(0).to_numpy()
 

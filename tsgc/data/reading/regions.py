@@ -14,7 +14,7 @@ import pandas as pd
 from tsgc.data.options import ReadOptions, as_list
 from tsgc.data.reading.assembly import finish
 from tsgc.data.reading.descriptions import Description, describe
-from tsgc.data.reading.drafts import Draft, draft_counts
+from tsgc.data.reading.drafts import RegionDraft, draft_counts
 from tsgc.data.reading.labels import shared_labels, subject_columns, with_one_spelling
 from tsgc.data.reading.line_lists import draft_line_list
 from tsgc.data.reading.numbers import Numbers, parse_numbers
@@ -101,7 +101,7 @@ class Reading:
         self._table.remarks += remarks
         return pd.Categorical.from_codes(codes, cells)
 
-    def _draft(self, region: str) -> tuple[Draft, Description]:
+    def _draft(self, region: str) -> tuple[RegionDraft, Description]:
         column, at = self._regions[region]
         if column is None:
             draft = draft_line_list(self._rows, at)
@@ -114,20 +114,18 @@ class Reading:
         draft = draft_counts(self._rows, at, column, self._numbers[column], self._sum_over)
         return draft, self._describe(draft, at)
 
-    def _describe(self, draft: Draft, at: np.ndarray) -> Description:
+    def _describe(self, draft: RegionDraft, at: np.ndarray) -> Description:
         """Describe a region's values from all the rows that hold the same thing, so that regions agree."""
         numbers, days = self._numbers[draft.name], self._rows.days
         dated = at[~np.isnat(days[at])] if self._subjects else at
         labels = shared_labels(self._table, self._subjects, dated) + ("%",) * numbers.has_percent_signs
         if (draft.name, labels) not in self._descriptions:
-            values, by_date = numbers.values, draft.outline()
-            if self._options.by:
-                alike = ~np.isnat(days)
-                for name in self._subjects:
-                    if (label := self._table.cells[name].iloc[dated[0]]) in labels:
-                        alike &= np.asarray(self._table.cells[name] == label)
-                values = values[alike]
-                by_date = pd.Series(values).groupby(days[alike]).sum()
+            alike = ~np.isnat(days)
+            for name in self._subjects if self._options.by else []:
+                if (label := self._table.cells[name].iloc[dated[0]]) in labels:
+                    alike &= np.asarray(self._table.cells[name] == label)
+            values = numbers.values if alike.all() else numbers.values[alike]
+            by_date = pd.Series(values).groupby(days[alike]).sum() if self._options.by else draft.outline()
             self._descriptions[draft.name, labels] = describe(
                 draft.name, labels, values, by_date, self._options
             )
@@ -153,7 +151,7 @@ class Reading:
             return self._history.attach(series, *self._regions[region])
         return replace(series, cut_from=self._rows.cut_from)
 
-    def _kind(self, draft: Draft, about: Description) -> Kind:
+    def _kind(self, draft: RegionDraft, about: Description) -> Kind:
         if not self._values or self._options.counts:
             return Kind(self._options.counts or "rows")
         # One column holds one kind, so there the other regions outvote a region's own few counts.

@@ -128,11 +128,11 @@ def to_frequency(
         periods = values.groupby(ends)
         whole = (periods.mean() if is_averaged else periods.sum(skipna=False)).round(9)
         if period_ends(pd.DatetimeIndex([own.shift(covered[0], -1)]), wanted, options.weeks)[0] == ends[0]:
-            notes.append(_partial("first", whole.iloc[0], dates[0], wanted))
+            notes.append(_partial("first", whole.iloc[0], dates[0], wanted, is_averaged))
             whole = whole.iloc[1:]
     if covered[-1] != ends[-1] and len(whole):
         size = (whole.diff() if is_cumulative else whole).iloc[-1]
-        notes.append(_partial("last", size, dates[-1], wanted))
+        notes.append(_partial("last", size, dates[-1], wanted, is_averaged))
         whole = whole[whole.index < ends[-1]]
     if whole.dropna().empty:
         raise InputError(f"The data cover no whole {wanted.unit}. Drop {option('frequency')}.")
@@ -156,7 +156,8 @@ def _weeks_of_rolling(
     return weekly, [Note("reading", f"Each week was taken from the rolling {kind} on its last day.")]
 
 
-def _partial(which: str, size: float, date: pd.Timestamp, frequency: Frequency) -> Note:
+def _partial(which: str, size: float, date: pd.Timestamp, frequency: Frequency, is_averaged: bool) -> Note:
     size = float(np.nan_to_num(size))
-    text = f"The {which} {frequency.unit} is incomplete, so its count of {count(size)} was left out."
+    what = "it" if is_averaged else f"its count of {count(size)}"
+    text = f"The {which} {frequency.unit} is incomplete, so {what} was left out."
     return Note("left_out", text, date, size)

@@ -59,7 +59,7 @@ def lingering_noise(values: pd.Series, names: Sequence[str]) -> Rolling | str | 
     window's length, and fades slowly from a level. Each is fitted, beside a smooth trend.
     """
     recent = _last_unbroken_days(values)
-    if len(recent) < _FEWEST_DAYS:
+    if len(recent) < _FEWEST_DAYS or (np.diff(recent) >= 0).all():
         return None
     windows = sorted({USUAL_WINDOW, 14, *filter(None, (_named_window(name, 1) for name in names))})
     bends = np.diff(np.sqrt(recent), 2)

@@ -44,7 +44,7 @@ def refuse_sum(parts: Parts, about: Description) -> None:
 def add_up(parts: Parts, is_cumulative: bool, rule: str | None) -> tuple[pd.Series, list[Note]]:
     """Add the parts up. A part's total stands until its next report, and its absent new count is zero."""
     notes = list(parts.doubts)
-    present = parts.arrange(np.ones(len(parts.places), bool), False) if np.isnan(parts.values).any() else None
+    present = None if parts.is_complete else parts.arrange(np.ones(len(parts.places), bool), False)
     if rule == "constant" and present is not None:
         kept = _reporting_throughout(parts, notes)
         parts, present = (

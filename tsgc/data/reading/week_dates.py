@@ -15,7 +15,9 @@ from tsgc.data.spacing import ENOUGH_DATES, is_weekly, steps_between
 from tsgc.data.words import spaced
 from tsgc.errors import InputError
 
-_TO_LAST_DAY = np.timedelta64(6, "D")
+_TO_LAST_DAY = 6
+# Another column shows where the weeks end if it does so for this share of the dates.
+_AGREEING = 0.9
 
 
 def date_weeks_by_end(
@@ -33,11 +35,19 @@ def date_weeks_by_end(
     side, because = (options.week_date, "") if options.week_date else _infer(table, column, days, options)
     table.settled["week_date"] = side or "end"
     if side == "start":
-        dates.days += _TO_LAST_DAY
+        dates.days += np.timedelta64(_days_to_end(table, column, options), "D")
         return [f"The file's dates start their weeks{because}; each week is dated by its last day."]
     if side:
         return [f"The file's dates end their weeks{because}."]
     return ["Each date is taken to be the last day of its week (or give week_date: start)."]
+
+
+def _days_to_end(table: Table, column: DateColumn, options: ReadOptions) -> int:
+    """Six days, or seven where an export through UTC dated each ISO week by the evening before it."""
+    for names, lags in _lags_to_other_columns(table, column, options.model_copy(update={"weeks": "iso"})):
+        if "iso" in spaced(" ".join(names)) and (lags == _TO_LAST_DAY + 1).mean() >= _AGREEING:
+            return _TO_LAST_DAY + 1
+    return _TO_LAST_DAY
 
 
 def _are_weeks(days: np.ndarray, options: ReadOptions) -> bool:
@@ -62,8 +72,8 @@ def _infer(
     if spaced(cell).startswith("week of"):
         return "start", ", as their label says"
     for other, lags in _lags_to_other_columns(table, column, options):
-        for side, lag in (("start", 6), ("end", 0)):
-            if (lags == lag).mean() >= 0.9:
+        for side, lag in (("start", _TO_LAST_DAY), ("end", 0)):
+            if (lags == lag).mean() >= _AGREEING:
                 return side, f", as {' and '.join(map(repr, other))} show{'s' * (len(other) == 1)}"
     if vocabulary.WEEK.in_name(name) and (pd.DatetimeIndex(days).day_of_week == 0).mean() > 0.5:
         return "start", ", as they are Mondays (or give week_date: end)"
