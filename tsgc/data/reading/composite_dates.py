@@ -154,7 +154,7 @@ def _calendar_years(
         )
     number = pd.to_numeric(numbers[unit], errors="coerce").to_numpy(float)
     pairs = pd.DataFrame({"first": first, "number": number}).dropna().drop_duplicates().to_numpy()
-    start = options.season_start or _season_start(*pairs.T, unit)
+    start = options.season_start or _season_start(pairs[:, 0], pairs[:, 1], unit)
     years = pd.Series(first + (number < start), seasons.index).astype("Int64").astype("str")
     return years.where(~np.isnan(first), seasons), start
 

@@ -24,7 +24,9 @@ def merge_spellings(codes: np.ndarray, cells: pd.Index, days: np.ndarray | None)
     rows = pd.Series(codes).groupby(codes).indices
     commonest: dict[str, int] = {}
     merged = {}
-    for code in sorted(np.flatnonzero(folded.duplicated(keep=False)), key=lambda code: -len(rows[code])):
+    for code in sorted(
+        np.flatnonzero(folded.duplicated(keep=False)).tolist(), key=lambda code: -len(rows[code])
+    ):
         if (main := commonest.setdefault(folded[code], code)) == code:
             continue
         own, theirs = rows[code], rows[main]
