@@ -95,7 +95,13 @@ FEEDS = {
 }
 
 
-@pytest.mark.parametrize("address", FEEDS)
+QUICK = ("resource_id=a", "abcd-1234.csv?$limit=5000", "f=json", "/results")
+
+
+@pytest.mark.parametrize(
+    "address",
+    [pytest.param(address, marks=[] if address.endswith(QUICK) else pytest.mark.slow) for address in FEEDS],
+)
 def test_every_page_is_read(server, address):
     server.answer = FEEDS[address]
     series = read_series(server.url + address)
