@@ -97,6 +97,7 @@ LAYOUTS = {
     "snapshots under any name": lambda cases: snapshots(cases).rename(columns={"as_of": "pulled"}),
     "snapshots of what changed": only_changes,
 }
+QUICK = ("line list", "long triangle", "wide triangle", "snapshots")
 
 
 @pytest.fixture
@@ -118,7 +119,9 @@ def warnings(series):
 
 
 @pytest.mark.parametrize("step", [1, pytest.param(7, marks=pytest.mark.slow)])
-@pytest.mark.parametrize("layout", LAYOUTS)
+@pytest.mark.parametrize(
+    "layout", [pytest.param(name, marks=[] if name in QUICK else pytest.mark.slow) for name in LAYOUTS]
+)
 def test_each_layout_gives_the_counts_as_they_stood(saved, layout, step):
     cases = simulate(step=step)
     path, day = saved(LAYOUTS[layout](cases)), START + pd.Timedelta(days=20 * step)
@@ -155,7 +158,13 @@ def test_each_region_has_its_own_reports(saved, layout):
         assert known[known > 0].to_dict() == expected[expected > 0].to_dict()
 
 
-@pytest.mark.parametrize("name", ["cases_{:%Y-%m-%d}.csv", "{:%Y%m%d}.csv", "export {:%d.%m.%Y}.csv"])
+@pytest.mark.parametrize(
+    "name",
+    [
+        "cases_{:%Y-%m-%d}.csv",
+        *(pytest.param(name, marks=pytest.mark.slow) for name in ("{:%Y%m%d}.csv", "export {:%d.%m.%Y}.csv")),
+    ],
+)
 def test_a_folder_of_dated_files(saved, name):
     for day, table in snapshots(CASES).groupby("as_of"):
         folder = saved(table.drop(columns="as_of"), f"weekly/{name.format(day)}").parent
@@ -317,6 +326,7 @@ def test_from_snapshots_and_back():
     assert_counts(known_on(series, START), truth(CASES, days[0]).iloc[:1])
 
 
+@pytest.mark.slow
 def test_real_files(shared):
     folder = shared / "nowcast" / "files"
     stacked = pd.read_csv(folder / "germany-snapshots.csv", parse_dates=["date"])
