@@ -155,6 +155,7 @@
       <w:tblBorders><w:top w:val="single" w:sz="8" w:color="1C2529"/><w:bottom w:val="single" w:sz="8" w:color="1C2529"/><w:insideH w:val="single" w:sz="2" w:color="D5DBDF"/></w:tblBorders>
       <w:tblCellMar><w:left w:w="100" w:type="dxa"/><w:right w:w="100" w:type="dxa"/></w:tblCellMar>
     </w:tblPr>
+    <w:trPr><w:cantSplit/></w:trPr>
     <w:tblStylePr w:type="firstRow">
       <w:rPr><w:b/></w:rPr>
       <w:tcPr><w:tcBorders><w:bottom w:val="single" w:sz="4" w:color="1C2529"/></w:tcBorders><w:vAlign w:val="bottom"/></w:tcPr>
