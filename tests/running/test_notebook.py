@@ -122,6 +122,15 @@ def test_a_warm_kernel_gives_the_bytes_of_a_fresh_one(tmp_path, install):
 
 
 @pytest.mark.slow
+def test_a_kernel_that_loaded_early_gives_the_bytes_of_another(tmp_path, monkeypatch):
+    source = notebook(FIGURE_AND_TABLE, "pandas.DataFrame([range(1000, 1030)])")
+    plain = run(tmp_path / "a", source)
+    monkeypatch.setenv("COLUMNS", "40")
+    kernel.start_spare_kernel()
+    assert run(tmp_path / "b", source) == plain
+
+
+@pytest.mark.slow
 def test_a_users_notebook_never_shares_a_kernel(tmp_path):
     source = notebook("import os\nos.count = getattr(os, 'count', 0) + 1\nprint(os.count)")
     assert [printed(run(tmp_path / name, source, keep_warm=True)) for name in "ab"] == ["1\n", "1\n"]

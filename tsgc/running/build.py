@@ -70,7 +70,7 @@ def _report(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
         date=request.date,
         timeout=job.timeout,
         keep_warm=keep_warm,
-        meanwhile=lambda: _get_ready_to_render(request),
+        meanwhile=lambda: _get_ready_to_render(request, folder),
     )
     if not (folder / RESULTS).is_file():
         raise RunError(f"The notebook wrote no {RESULTS} into the folder given by its parameter `folder`.")
@@ -78,10 +78,13 @@ def _report(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
     return warnings + _documents(job, folder, keep_warm)
 
 
-def _get_ready_to_render(request: Request) -> None:
+def _get_ready_to_render(request: Request, folder: Path) -> None:
     """Load and look up what the rest of the build needs, as this process has nothing else to do."""
-    import tsgc.rendering.document  # noqa: F401
+    import typst  # noqa: F401
 
+    from tsgc.rendering.document import compile_templates
+
+    compile_templates(folder)
     request.installed()
 
 

@@ -8,7 +8,6 @@ import signal
 import sys
 import threading
 from functools import cache
-from importlib import import_module
 from pathlib import Path
 
 from tsgc.running import OBJECTS_BETWEEN_COLLECTIONS
@@ -65,7 +64,6 @@ def main(scratch: str, connection_file: str, preloaded: str) -> None:
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         del os.environ["JPY_PARENT_PID"]
 
-    import_module(preloaded)
     sys.modules["debugpy"] = None  # type: ignore[assignment]  # ipykernel then does without its debugger.
     from ipykernel.kernelapp import IPKernelApp
 
@@ -74,7 +72,8 @@ def main(scratch: str, connection_file: str, preloaded: str) -> None:
             """Ignore the machine's IPython configuration."""
 
         def init_code(self) -> None:
-            """Run no start-up files."""
+            """Run no start-up files. Import in a cell, or pandas would lay out tables for a terminal."""
+            self.shell.run_cell(f"__import__({preloaded!r})", silent=True)
 
     PlainKernelApp.launch_instance(
         ["-f", connection_file, "--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]

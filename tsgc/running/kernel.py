@@ -98,7 +98,7 @@ class Kernel:
         shutil.rmtree(self._scratch, ignore_errors=True)
 
     def _variables(self) -> dict[str, str]:
-        personal = ("PYTHONSTARTUP", "PYTHONWARNINGS", "PYTHONOPTIMIZE")
+        personal = ("PYTHONSTARTUP", "PYTHONWARNINGS", "PYTHONOPTIMIZE", "COLUMNS", "LINES")
         return {name: value for name, value in os.environ.items() if name not in personal} | {
             **ONE_THREAD,
             "PYTHONHASHSEED": "0",
