@@ -1,22 +1,15 @@
-"""The default forecaster against the ensemble of the European COVID-19 Forecast Hub.
+"""The default forecaster against the ensemble of the European COVID-19 Forecast Hub."""
 
-Usage: python -m benchmarks.skill [--members]
-"""
-
-import sys
-import time
 from functools import partial
 
 import numpy as np
 import pandas as pd
 
 import tsgc
+from benchmarks.processes import arguments
 from benchmarks.skill_tasks import Task, after_cleaning, hub_tasks, ratios, score, show
 from tsgc.forecasting import MEMBERS
 from tsgc.forecasting.scoring import LEVELS, covers
-
-TARGETS = """Required: log_wis/ensemble <= 0.92, wis/ensemble <= 1.00, cover_50 0.45-0.57, cover_95 0.92-0.98
-Aim:      log_wis/ensemble 0.85, wis/ensemble 0.90, cover_50 0.50, cover_95 0.95"""
 
 
 def path_coverage(tasks: list[Task]) -> pd.DataFrame:
@@ -40,24 +33,22 @@ def path_coverage(tasks: list[Task]) -> pd.DataFrame:
 
 
 def main() -> None:
-    tasks = hub_tasks()
-    print(TARGETS)
-    scores = score(tasks)
-    show("Counts as published", ratios(scores, "ensemble"))
-    show("Counts cleaned first, as in a report", ratios(score(tasks, after_cleaning), "ensemble"))
-    show("By country", ratios(scores, "ensemble", "place"))
-    scores["quarter"] = scores["origin"].dt.to_period("Q")
-    show("By quarter", ratios(scores, "ensemble", "quarter"))
-    show("Coverage of the paths (aim: 0.50 and 0.95)", path_coverage(tasks))
-
-    began = time.process_time()
-    for task in tasks:
-        tsgc.forecast(task.new, 14)
-    seconds = time.process_time() - began
-    print(f"\n{len(tasks)} forecasts: {seconds:.1f} s of CPU (target: 90 s on two cores)")
-
-    for member in MEMBERS if "--members" in sys.argv else ():
-        show(f"{member} alone", ratios(score(tasks, partial(tsgc.forecast, member=member)), "ensemble"))
+    parser = arguments(__doc__)
+    parser.add_argument("--more", action="store_true", help="also score cleaned counts, days and each member")
+    options = parser.parse_args()
+    first = options.data / "hub"
+    for hub in (first, first / "other_countries"):
+        scores = score(hub_tasks(hub))
+        show(f"The countries in {hub.name}/", ratios(scores, hub))
+        show("By country", ratios(scores, hub, "place"))
+        show("By quarter", ratios(scores.assign(quarter=scores["origin"].dt.to_period("Q")), hub, "quarter"))
+    if not options.more:
+        return
+    tasks = hub_tasks(first)
+    show("Counts cleaned first, as in a report", ratios(score(tasks, after_cleaning), first))
+    show("Coverage of days and running totals", path_coverage(tasks))
+    for name in (name for name, member in MEMBERS.items() if not member.guide):
+        show(f"{name} alone", ratios(score(tasks, partial(tsgc.forecast, member=name)), first))
 
 
 if __name__ == "__main__":

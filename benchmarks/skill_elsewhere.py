@@ -1,49 +1,23 @@
-"""The default forecaster against the last-week baseline, on data that played no part in its tuning.
-
-Usage: python -m benchmarks.skill_elsewhere
-"""
+"""The default forecaster against the last-week baseline, on more countries and on influenza."""
 
 from collections.abc import Iterator
 
 import pandas as pd
 
-import tsgc
-from benchmarks.skill_tasks import SHARED, WEEK, Task, ratios, score, show
-
-DATA = SHARED / "data"
-HUB_COUNTRIES = [
-    *("Austria", "Bulgaria", "Croatia", "Cyprus", "Estonia", "Finland", "Germany", "Ireland", "Italy"),
-    *("Latvia", "Lithuania", "Netherlands", "Poland", "Romania", "Slovenia", "United Kingdom"),
-]
+from benchmarks.processes import arguments
+from benchmarks.skill_data import covid_cases, flusight, rki_influenza
+from benchmarks.skill_tasks import WEEK, Task, ratios, score, show
 
 
-def other_countries(every: int = 8) -> Iterator[tuple[pd.Series, list[pd.Timestamp]]]:
-    """Yield each country of the JHU file outside the hub's, with Sundays that follow cases within 8 weeks."""
-    totals = pd.read_csv(DATA / "jhu_confirmed_global.csv").groupby("Country/Region").sum(numeric_only=True)
-    totals = totals.drop(index=HUB_COUNTRIES, columns=["Lat", "Long"]).T
-    daily = totals.set_axis(pd.to_datetime(totals.index, format="%m/%d/%y")).diff().iloc[1:]
+def country_tasks(daily: pd.DataFrame, every: int) -> Iterator[Task]:
+    """Yield each country's Sundays that follow cases within 8 weeks, staggered between countries."""
     sundays = pd.date_range("2020-07-05", daily.index[-1] - 2 * WEEK, freq="W-SUN")
-    for number, country in enumerate(daily):
-        new = daily[country]
-        yield new, [sunday for sunday in sundays[number % every :: every] if new[:sunday].iloc[-56:].any()]
-
-
-def country_tasks() -> Iterator[Task]:
-    for new, sundays in other_countries():
+    for number, (_, new) in enumerate(daily.items()):
         weekly = new.rolling(7).sum()
-        for sunday in sundays:
-            ends = (sunday + pd.Timedelta(days=6), sunday + pd.Timedelta(days=13))
-            yield Task(reporting(new[:sunday]), new[:sunday], ends, tuple(weekly[list(ends)]))
-
-
-def country_backtests() -> pd.DataFrame:
-    """Score every other origin as a report does: cleaned first, and counting weeks from the last report."""
-    tables = []
-    for new, sundays in other_countries(every=16):
-        table = tsgc.backtest(new, origins=sundays).table
-        if len(table):
-            tables.append(table.assign(place=[reporting(new[:origin]) for origin in table["origin"]]))
-    return pd.concat(tables)
+        for sunday in sundays[number % every :: every]:
+            if new[:sunday].iloc[-56:].any():
+                ends = (sunday + pd.Timedelta(days=6), sunday + pd.Timedelta(days=13))
+                yield Task(reporting(new[:sunday]), new[:sunday], ends, tuple(weekly[list(ends)]))
 
 
 def reporting(new: pd.Series) -> str:
@@ -66,27 +40,16 @@ def weekly_tasks(counts: pd.DataFrame, every: int) -> Iterator[Task]:
                 yield Task(place, new.iloc[:length], tuple(later.index), tuple(later))
 
 
-def flusight() -> pd.DataFrame:
-    rows = pd.read_csv(DATA / "flusight_target_hospital_admissions.csv", parse_dates=["date"])
-    return rows.pivot(index="date", columns="location_name", values="value")
-
-
-def rki_influenza() -> pd.DataFrame:
-    rows = pd.read_csv(DATA / "rki_influenza_weekly.tsv", sep="\t").query("Altersgruppe == '00+'")
-    rows["date"] = pd.to_datetime(rows["Meldewoche"] + "-7", format="%G-W%V-%u")
-    return rows.pivot(index="date", columns="Region", values="Fallzahl").asfreq("7D").fillna(0)
-
-
 def main() -> None:
-    print("Target: both ratios below 1")
-    scores = score(country_tasks())
-    show("COVID-19 cases in the other countries of the JHU file", ratios(scores))
+    parser = arguments(__doc__)
+    parser.add_argument("--every", type=int, default=24, help="the weeks between a place's origins")
+    options = parser.parse_args()
+    folder = options.data / "data"
+    scores = score(country_tasks(covid_cases(folder), options.every))
+    show("COVID-19 cases in the countries of the JHU file", ratios(scores))
     show("The same, by habit of reporting", ratios(scores, by="place"))
-    cleaned = country_backtests()
-    show("The same, cleaned first as in a report", ratios(cleaned))
-    show("The same, cleaned first, by habit of reporting", ratios(cleaned, by="place"))
-    show("FluSight influenza admissions", ratios(score(weekly_tasks(flusight(), every=6))))
-    show("RKI influenza cases", ratios(score(weekly_tasks(rki_influenza(), every=3))))
+    show("FluSight influenza admissions", ratios(score(weekly_tasks(flusight(folder), options.every))))
+    show("RKI influenza cases", ratios(score(weekly_tasks(rki_influenza(folder), options.every))))
 
 
 if __name__ == "__main__":

@@ -2,8 +2,6 @@
 
 On every eighth of the European hub's forecasts, its weekly quantiles are averaged with the default's on
 the log scale.
-
-Usage: python -m benchmarks.skill_renewal
 """
 
 import time
@@ -13,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 import tsgc
+from benchmarks.processes import arguments
 from benchmarks.skill_tasks import Forecaster, Task, hub_tasks, ratios, score, show
 from tsgc.data import CountSeries, clean
 from tsgc.forecasting import Forecast
@@ -44,12 +43,13 @@ def blend(default: pd.DataFrame, member: pd.DataFrame, weight: float) -> pd.Data
 
 
 def main() -> None:
-    tasks = hub_tasks()[::8]
+    hub = arguments(__doc__).parse_args().data / "hub"
+    tasks = hub_tasks(hub)[::8]
     default, seconds = timed(tasks, tsgc.forecast)
-    print(f"Default: {seconds:.3f} s of CPU a forecast (the 90 s on two cores allow {180 / 875:.3f} s)")
+    print(f"Default: {seconds:.3f} s of CPU a forecast")
     for name, process in {"rt_opts()": tsgc.rt_opts, "R_estimate_ets()": tsgc.R_estimate_ets}.items():
         member, seconds = timed(tasks, renewal(process))
-        blends = {weight: ratios(blend(default, member, weight), "ensemble") for weight in (0, 0.1, 0.25, 1)}
+        blends = {weight: ratios(blend(default, member, weight), hub) for weight in (0, 0.1, 0.25, 1)}
         show(f"Renewal with {name}: {seconds:.3f} s a forecast", pd.concat(blends, names=["weight"]))
 
 

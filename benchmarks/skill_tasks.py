@@ -19,7 +19,6 @@ from tsgc.forecasting.record import scored_table
 from tsgc.forecasting.scoring import LEVELS
 from tsgc.periods import frequency_of
 
-SHARED = Path(__file__).parents[2] / "shared"
 WEEK = pd.Timedelta(weeks=1)
 Forecaster = Callable[[pd.Series, int], Forecast]
 
@@ -33,16 +32,17 @@ class Task:
 
 
 @cache
-def hub_scores() -> pd.DataFrame:
+def hub_scores(folder: Path) -> pd.DataFrame:
     """The European hub's tasks, with the scores of its ensemble, its baseline and EpiNow2."""
-    scores = pd.read_csv(SHARED / "hub" / "tasks.csv", parse_dates=["forecast_date"])
+    scores = pd.read_csv(folder / "tasks.csv", parse_dates=["forecast_date"])
     end = scores["forecast_date"] + pd.to_timedelta(7 * scores["horizon"] - 2, unit="D")
     return scores.rename(columns={"location": "place"}).assign(end=end)
 
 
-def hub_tasks() -> list[Task]:
-    observed = hub_scores().set_index(["place", "forecast_date", "horizon"])["observed"].to_dict()
-    vintages = pd.read_parquet(SHARED / "hub" / "vintages.parquet")
+def hub_tasks(folder: Path) -> list[Task]:
+    """Read a folder's tasks.csv, and its vintages.parquet (location, forecast_date, date, value)."""
+    observed = hub_scores(folder).set_index(["place", "forecast_date", "horizon"])["observed"].to_dict()
+    vintages = pd.read_parquet(folder / "vintages.parquet")
     return [
         Task(
             place,
@@ -79,11 +79,11 @@ def score(tasks: Iterable[Task], forecaster: Forecaster = tsgc.forecast) -> pd.D
     return scored_table(table, np.array(model), np.array(baseline))
 
 
-def ratios(scores: pd.DataFrame, rival: str = "baseline", by: str | list[str] = "horizon") -> pd.DataFrame:
-    """Return mean scores as ratios to a rival's ("baseline", or the hub's "ensemble"), and coverage."""
-    if rival == "ensemble":
-        scores = scores.merge(hub_scores().drop(columns="observed"), on=["place", "horizon", "end"])
-    column = "baseline_{}" if rival == "baseline" else "{}_ensemble"
+def ratios(scores: pd.DataFrame, hub: Path | None = None, by: str | list[str] = "horizon") -> pd.DataFrame:
+    """Return coverage, and mean scores as ratios to the baseline's or to those of a hub's ensemble."""
+    if hub:
+        scores = scores.merge(hub_scores(hub).drop(columns="observed"), on=["place", "horizon", "end"])
+    rival, column = ("ensemble", "{}_ensemble") if hub else ("baseline", "baseline_{}")
     groups = scores.groupby(by)
     means = groups.mean(numeric_only=True)
     relative = {f"{name}/{rival}": means[name] / means[column.format(name)] for name in ("log_wis", "wis")}

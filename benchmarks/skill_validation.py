@@ -2,11 +2,8 @@
 
 Each fold chooses every constant afresh, among half, once and twice its value, by the log-scale WIS of
 the tasks outside the fold, and is then forecast with those choices.
-
-Usage: python -m benchmarks.skill_validation [N, to use every Nth forecast]
 """
 
-import sys
 from collections.abc import Callable, Hashable
 from dataclasses import asdict, replace
 from functools import partial
@@ -14,6 +11,7 @@ from functools import partial
 import pandas as pd
 
 import tsgc
+from benchmarks.processes import arguments
 from benchmarks.skill_tasks import Task, hub_tasks, ratios, score, show
 from tsgc.forecasting.tuning import Tuning
 
@@ -44,12 +42,15 @@ def best_tuning(losses: pd.DataFrame) -> Tuning:
 
 
 def main() -> None:
-    tasks = hub_tasks()[:: int(sys.argv[1]) if len(sys.argv) > 1 else 1]
-    show("With the constants as they are", ratios(scored(tasks, Tuning()), "ensemble"))
+    parser = arguments(__doc__)
+    parser.add_argument("--every", type=int, default=1, help="use every so many of the forecasts")
+    options = parser.parse_args()
+    hub = options.data / "hub"
+    tasks = hub_tasks(hub)[:: options.every]
+    show("With the constants as they are", ratios(scored(tasks, Tuning()), hub))
     losses = trial_losses(tasks)
     means = losses.mean().unstack()
     show("Log-scale WIS with one constant halved or doubled, as a ratio", means.div(means[1.0], axis=0))
-    print("\nRequired: log_wis/ensemble <= 0.92, wis/ensemble <= 1.00; aim: 0.85 and 0.90")
     for kind, fold_of in FOLDS.items():
         folds = pd.Series([fold_of(*row) for row in losses.index])
         held_out = [
@@ -59,7 +60,7 @@ def main() -> None:
             )
             for fold in folds.unique()
         ]
-        show(f"Each {kind} left out in turn", ratios(pd.concat(held_out), "ensemble"))
+        show(f"Each {kind} left out in turn", ratios(pd.concat(held_out), hub))
 
 
 if __name__ == "__main__":

@@ -1,7 +1,11 @@
 """Simulated series of new counts."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
+
+from tsgc.data import CountSeries, clean
 
 WEEKDAYS = np.array([1.3, 1.2, 1.1, 1.0, 1.0, 0.8, 0.6])
 
@@ -31,3 +35,8 @@ def reported_on(new, weekdays):
     """Hold cases back until the next of these weekdays (Monday is 0)."""
     totals = new.cumsum().where(new.index.day_of_week.isin(weekdays)).ffill().fillna(0)
     return totals - totals.shift(fill_value=0)
+
+
+def cleaned(new, **fields):
+    """Clean new counts, with any `measure` or `country`."""
+    return clean(replace(CountSeries.from_new(new), **fields))

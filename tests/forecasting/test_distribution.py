@@ -43,10 +43,40 @@ def test_probability_above(threshold, periods, expected):
     assert three_paths().probability_above(threshold, periods) == pytest.approx(expected)
 
 
+def test_pooled_forecasts_keep_every_draw_beside_its_trend():
+    first = three_paths()
+    second = Forecast(first.paths * 10, first.history * 2, {"growth": 1.0})
+    pooled = Forecast.pooled([first, second])
+    assert pooled.paths.iloc[0].tolist() == pooled.trend.iloc[-1].tolist() == [1, 2, 4, 10, 20, 40]
+    assert pooled.history.tolist() == [15, 15, 15] and pooled.weights == {"growth": 0.5}
+    assert pooled.reordered(np.array([5, 0])).trend.iloc[-1].tolist() == [40, 1]
+
+
+def test_scaling_holds_its_last_factor_and_keeps_counts_whole():
+    made = three_paths(periods=400)
+    scaled = made.scaled(pd.Series(np.log([3, 1.3]), made.paths.index[:2]))
+    assert scaled.trend[0].iloc[[2, 3, 4, -1]].tolist() == pytest.approx([10, 3, 1.3, 1.3])
+    assert scaled.is_whole and scaled.paths[1:].mean().tolist() == pytest.approx([1.3, 2.6, 5.2], abs=0.02)
+
+
+def test_scaling_multiplies_the_odds_of_a_percentage():
+    made = three_paths()
+    shares = Forecast(made.paths * 25, made.history, measure="percent")
+    assert shares.scaled(pd.Series(np.log(3), made.paths.index)).paths.iloc[0].tolist() == pytest.approx(
+        [50, 75, 100]
+    )
+
+
+def test_a_forecast_shows_itself_briefly():
+    assert repr(three_paths()) == "<Forecast: daily, 2021-01-07 to 2021-01-22, 3 paths>"
+    assert three_paths().to_frame()["median"].tolist() == [2] * 16
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [
         (lambda: three_paths().quantiles([95]), "0.95, not 95"),
+        (lambda: Forecast.pooled([three_paths(), three_paths(periods=3)]), "same dates"),
         (lambda: three_paths().totals(0), "at least 1"),
         (lambda: three_paths("MS").weekly_quantiles([0.5]), "monthly forecast has no weekly"),
         (lambda: three_paths(periods=3).probability_above(1, 7), "horizon of at least 7"),

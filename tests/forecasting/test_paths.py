@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -6,7 +7,15 @@ from scipy import stats
 
 from benchmarks.calibration import SCENARIOS, coverage
 from tests.models.gompertz.series import totals, wave
-from tsgc import InputError, SSModelDynamicGompertz, df2ldl, predictive_paths
+from tsgc import (
+    InputError,
+    SSModelDynamicGompertz,
+    SSModelDynGompertzReinit,
+    SSModelLeadingIndicator,
+    df2ldl,
+    predictive_paths,
+)
+from tsgc.forecasting import read_peak
 
 
 def test_a_straight_trend_gives_the_regression_prediction_interval():
@@ -35,6 +44,33 @@ def test_the_seed_alone_decides_the_paths():
     assert first.shape == (5, 7)
     assert first.equals(again)
     assert not first.equals(other)
+
+
+@pytest.mark.parametrize("kind", ["plain", "ar1", "reinit", "young reinit", "regressor", "lead"])
+def test_the_trend_of_any_fit_follows_its_smoother_and_its_paths(kind):
+    total = wave(70)
+    # It ends with the horizon, long before the trend does.
+    regressor = pd.DataFrame(
+        {"x": np.arange(77) % 11 == 0}, pd.date_range(total.index[0], periods=77), dtype=float
+    )
+    options = {
+        "ar1": {"ar1": True},
+        "reinit": {"reinit_date": total.index[40]},
+        "young reinit": {"reinit_date": total.index[-5]},
+        "regressor": {"regressors": regressor},
+    }
+    if kind == "lead":
+        res = SSModelLeadingIndicator(total, wave(75).shift(-5, freq="D"), 5, q=0.005).estimate()
+    else:
+        model = SSModelDynGompertzReinit if "reinit" in kind else SSModelDynamicGompertz
+        res = model(total, 0.005, **options.get(kind, {})).estimate()
+    made = predictive_paths(res, 7, draws=400)
+    assert made.trend.index[-1] == total.index[-1] + pd.Timedelta(weeks=16)
+    assert made.trend[: total.index[-1]][-5:].sum().median() == pytest.approx(
+        total.diff()[-5:].sum(), rel=0.2
+    )
+    assert (made.paths.sum() / made.trend.loc[made.paths.index].sum()).median() == pytest.approx(1, abs=0.1)
+    assert read_peak(made).final_size[0] >= res.last_total
 
 
 def test_an_explosive_slope_stays_finite():

@@ -16,6 +16,8 @@ LEAST_ERROR = 0.03
 """Added to each member's error, so that a flawless record does not take all the weight."""
 CHANGEABLE = 0.12
 """A series whose errors grow by less than this from one week ahead to two is given a calmer trend."""
+TRUST_POWER = 6
+"""A guide's own errors count by its share to this power: fully only when it is almost sure."""
 LEAST_SHARE = 0.01
 """A guide that claims less of the forecast than this is left out."""
 
@@ -45,12 +47,13 @@ class Outlook:
         )
         if guidance.errors is None:
             return moved
-        level_error, noise = guidance.errors
+        # A guide that may be wrong must not make the forecast surer.
+        (level_error, noise), trust = guidance.errors, share**TRUST_POWER
         return replace(
             moved,
-            last_error=rest * self.last_error,
-            level_error=rest * self.level_error + share * level_error,
-            noise=rest * self.noise + share * noise,
+            last_error=(1 - trust) * self.last_error,
+            level_error=(1 - trust) * self.level_error + trust * level_error,
+            noise=(1 - trust) * self.noise + trust * noise,
         )
 
 
@@ -124,7 +127,7 @@ def _next_weeks_error(
         tuning.level_spread**2 * max(past_error**2 - past_chance / 2, 0),
         chance[-1] / 2,
         (tuning.disagreement_spread * disagreement) ** 2,
-        (tuning.speed_spread * growth) ** 2,
+        max(tuning.rise_spread * growth, -tuning.fall_spread * growth) ** 2,
         (USUAL_ERROR * _weeks_unseen(recent)) ** 2,
     )
     return float(np.sqrt(sum(variances)))

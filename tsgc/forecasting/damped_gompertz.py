@@ -38,10 +38,12 @@ def level_and_growth(recent: Recent, tuning: Tuning) -> tuple[np.ndarray, np.nda
     before = total - trusted
     log_growth = np.where(recent.known, np.log(counts / before), np.nan)
     # A day's share of a spread report says little about that day, and small counts are noisy by nature.
-    noise = NOISE * recent.span[:, None] ** 2 + 3 / (recent.weekly_mean[:, None] + 0.5)
+    noise = NOISE * recent.span[:, None] ** 2 + 1.5 / (recent.weekly_mean[:, None] + OFFSET)
     rate, slope, fit = _filter(log_growth, trusted / total, noise, recent.doubt, week, tuning)
     level = np.log(np.maximum(rate * before[:, None] - OFFSET, 0) + 0.5 / week)
-    growth = week * (slope + np.log1p(rate))
+    # The offset flattens the growth of small counts, so that is stretched back.
+    stretch = (recent.weekly_mean + OFFSET) / (recent.weekly_mean + 0.5)
+    growth = week * (slope + np.log1p(rate)) * stretch[:, None]
     # Half the log-likelihood, as neighbouring errors are not independent evidence.
     evidence = fading_sum(fit, tuning.memory * week) / 2
     weights = np.exp(evidence - evidence.max(axis=1, keepdims=True))

@@ -96,12 +96,8 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
     centre = np.median(totals[: now + 2], axis=1)
     growth = np.median(np.log(totals[now + 1] / totals[now]))
     start = max(_wave_start(centre, growth >= NOTICEABLE), now - (age - 1) // weeks.length)
-    record = (
-        totals[start + centre[start : now + 1].argmax()]
-        if centre[start : now + 1].argmax() < now - start
-        else 0
-    )
-    wave_top = np.where((count <= record) & (top <= SIGHT), 0, top)
+    highest = start + centre[start : now + 1].argmax()
+    wave_top = np.where((highest < now) & (count <= totals[highest]), 0, top)
 
     chances = np.bincount(wave_top, minlength=SIGHT + 2) / len(top)
     outcomes: dict[Status, float] = {

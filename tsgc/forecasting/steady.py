@@ -22,8 +22,10 @@ BEND = 0.15
 LEVEL_VARIANCE, GROWTH_VARIANCE, WEEKDAY_VARIANCE = 100.0, 4.0, 0.15**2
 """Vague priors for the line, and that of a weekday's effect."""
 SMALL_COUNT = 2
-PACE = 0.5
-"""A steady wave takes twice as long as others to turn."""
+SLOWEST_PACE = 0.5
+"""A slow, steady wave takes twice as long as others to turn."""
+KEPT, MOST_KEPT = 0.85, 1.0
+"""A wave that bends keeps this share of its growth a week later, and no more than this much."""
 
 
 @dataclass(frozen=True)
@@ -45,9 +47,12 @@ def steady(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None:
     if not lines:
         return None
     log_odds, line = max(lines, key=lambda pair: pair[0])
-    level, usual = np.array(line.level), usual_level(recent)[-1]
-    path = run_on(level, np.array(line.growth), usual, weeks, tuning, PACE)
-    path[1:] += line.level + line.growth - path[1]  # The line leaves no part of the pull to be felt at once.
+    # Steady growth goes on for longer than other growth, but the faster it is, the less so.
+    pace = SLOWEST_PACE + (1 - SLOWEST_PACE) * np.tanh(abs(line.growth))
+    next_week, later_growth = np.array(line.level + line.growth), _faded(line.growth)
+    path = np.append(
+        line.level, run_on(next_week, later_growth, usual_level(recent)[-1], weeks - 1, tuning, pace)
+    )
     share = float(1 + np.tanh(log_odds / 2)) / 2
     return Guidance(path, share, (line.growth_error, line.noise / np.sqrt(recent.week)))
 
@@ -70,7 +75,7 @@ def _fit(recent: Recent, size: int) -> _Line | None:
     # The curve is an integrated random walk, which also loses in a week what a real wave would.
     newer, older = np.minimum.outer(age, age), np.maximum.outer(age, age)
     curve = line + BEND**2 * newer**2 * (3 * older - newer) / 6
-    fade = growth - soft_limit(0.85 * growth, 1)
+    fade = growth - _faded(growth)
     curve_fits, _ = _evidence(curve, variances, (logs + fade * age**2 / 2)[:, None])
 
     shape, weights = np.exp(-growth * age), recent.weight[used]
@@ -82,6 +87,10 @@ def _fit(recent: Recent, size: int) -> _Line | None:
         float(np.sqrt(max(GROWTH_VARIANCE - explained, 0))),
         float(chances @ NOISES[:-1]),
     )
+
+
+def _faded(growth: float) -> np.ndarray:
+    return soft_limit(np.array(KEPT * growth), MOST_KEPT)
 
 
 def _logs(counts: np.ndarray, means: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

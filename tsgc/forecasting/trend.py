@@ -48,7 +48,7 @@ def draw_trend(
     )
 
     means = np.exp(np.vstack([past, logs])) - 0.5 / recent.week
-    means = np.maximum(means.clip(max=CEILING * recent.counts.max()), _least_mean(recent))
+    means = np.maximum(soft_limit(means, CEILING * max(recent.counts.max(), 1)), _least_mean(recent))
     trend, known = _by_period(means, recent.week), (len(past) + 1) * recent.week
     return trend[:known], trend[known:], np.exp(outlook.noise * mirrored(passing))
 

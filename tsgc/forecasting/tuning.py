@@ -29,17 +29,19 @@ class Tuning:
     """The growth that it loses besides, for each log by which it stands above the past year's mean."""
     memory: float = 8.0
     """The half-life of a past error's influence on the weights and the spread."""
-    level_spread: float = 0.67
+    level_spread: float = 0.58
     """The scale of next week's error, per unit of recent one-week error,"""
-    disagreement_spread: float = 1.0
+    disagreement_spread: float = 1.2
     """per unit of disagreement between members,"""
-    speed_spread: float = 0.35
-    """and per unit of growth."""
-    growth_spread: float = 0.13
+    rise_spread: float = 0.28
+    """per unit of growth,"""
+    fall_spread: float = 0.52
+    """and per unit of decline, which a lapse in reporting can mimic."""
+    growth_spread: float = 0.11
     """The scale of the error in next week's growth, for a series whose trend does change."""
-    turn_spread: float = 0.26
+    turn_spread: float = 0.28
     """The same for each later week's change of growth."""
-    tail_freedom: float = 5.0
+    tail_freedom: float = 4.0
     """The degrees of freedom of the Student-t errors."""
 
 
