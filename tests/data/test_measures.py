@@ -151,6 +151,7 @@ def test_a_level_is_averaged_over_a_week(read):
     ("names", "chosen"),
     [
         ("Meldungen,Inzidenz", None),
+        ("Anzahl,Inzidenz", None),
         ("n,rate", None),
         ("total_deaths,percent_flu", None),
         ("cases,rate", "cases"),

@@ -16,9 +16,10 @@ NEW = Words(
 )
 EVENTS = Words(
     "cases? casos casi cas -falle -faelle fallzahl gevallen deaths? deces decessi obitos muertes fallecidos "
-    "admissions? hospitali[sz]ations? infections? notifications? confirmed sales counts? anzahl- aantal- "
+    "admissions? hospitali[sz]ations? infections? notifications? confirmed sales "
     "-病例- -確診- -确诊- -感染者- -확진-"
 )
+_COUNTED = Words("counts? anzahl- aantal-")
 AVERAGE = Words("average avg mean smoothed moyenne media promedio -mittelwert- durchschnitt- gemiddeld-")
 
 _PERCENT = Words("percent- pct -prozent- porcent- pourcent- procent-")
@@ -87,7 +88,7 @@ def infer_measure(values: np.ndarray, names: Sequence[str]) -> Meaning:
         return Meaning(measure, because, is_doubtful, is_named=True)
     if has_decimals and largest <= 1:
         return Meaning("proportion", "they are fractions between 0 and 1", is_doubtful=True)
-    if has_decimals and not any(map(EVENTS.in_name, names)):
+    if has_decimals and not any(EVENTS.in_name(name) or _COUNTED.in_name(name) for name in names):
         return Meaning("level", "they have decimals and no name says what they are", is_doubtful=True)
     if has_decimals:
         return Meaning("count", "their name suggests, though they have decimals", is_doubtful=True)

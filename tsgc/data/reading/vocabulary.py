@@ -37,8 +37,8 @@ CUMULATIVE = Words("cum cumu- cumsum cumcases kumul- kum acumul- accumul- acum r
 TOTAL = Words("total- totaal tot gesamt-")
 PERIODIC = Words("daily weekly monthly diari- taglich- quotidien-")
 DENOMINATOR = Words(
-    "tests tested specimens? samples? patients visits consultations denom- respon- participants providers "
-    "meldungen teilnehmer- proben"
+    "tests tested specimens? samples? patients visits consultations denom- respon- participants provider- "
+    "sites practices praxen meldungen teilnehmer- proben"
 )
 COUNT = Words("cases? casos casi cas falle faelle deaths admissions count counts anzahl- total- new cum-")
 IDENTIFIER = Words(
