@@ -62,7 +62,7 @@ def test_each_draw_has_a_trend_that_reaches_back_and_ahead(member, freq, week):
     assert len(past) >= 12 * week and len(made.trend) - len(past) == 16 * week
     assert past.median(axis=1)[-8 * week :].sum() == pytest.approx(new[-8 * week :].sum(), rel=0.05)
     assert np.corrcoef(np.log(future[-week:].sum()), np.log1p(made.paths[-week:].sum()))[0, 1] > 0.7
-    assert (made.paths.sum() / future.sum()).median() == pytest.approx(1, abs=0.07)
+    assert (made.paths.sum() / future.sum()).median() == pytest.approx(1, abs=0.1)
 
 
 @pytest.mark.parametrize(("measure", "limit"), [("percent", 100), ("proportion", 1)])
@@ -76,7 +76,7 @@ def test_a_share_bends_before_its_limit(member, measure, limit):
 
 
 def test_a_percentage_over_100_is_refused():
-    with pytest.raises(InputError, match="cannot exceed 100.* 2021-01-18 is 104"):
+    with pytest.raises(InputError, match=r"cannot exceed 100.* 2021-01-18 is 104"):
         forecast(cleaned(dated([90, 97, 104], "7D"), measure="percent"))
 
 

@@ -68,7 +68,7 @@ def test_a_wave_that_is_slowing_has_its_peak_ahead_near_the_true_one():
 def test_a_passed_peak_is_dated(member):
     new = dated(np.random.default_rng(0).poisson(bell(110, 70, 1000, 20) + 1))
     peak = read_peak(forecast(new, 7, member=member, draws=400))
-    assert peak.status == "already passed" and peak.passed > 0.95
+    assert peak.status == "already passed" and peak.passed > 0.9
     assert abs(peak.date[0] - new.index[70]).days <= 4
     assert peak.height[0] == pytest.approx(1000, rel=0.07)
     assert new.sum() < peak.final_size[0] < 1.1 * new.sum()

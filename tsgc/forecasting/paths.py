@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from tsgc.forecasting.distribution import WEEKS_AHEAD, WEEKS_BACK, Forecast
-from tsgc.forecasting.peak import uplift
 from tsgc.models import FilterResults
 from tsgc.models.arguments import whole_number
 from tsgc.models.gompertz.blocks import TARGET
@@ -15,6 +14,7 @@ from tsgc.models.gompertz.curves import CEILING, accumulate
 from tsgc.models.gompertz.output import KalmanOutput
 from tsgc.models.gompertz.simulation import Draws, draw_future, draw_past_levels
 
+_LOG_CEILING = math.log(CEILING)
 PAST_DRAWS = 250
 """The past is costly to draw, so this many draws lend it their noise."""
 
@@ -43,22 +43,35 @@ def predictive_paths(res: FilterResults, horizon: int = 14, seed: int = 1, draws
     if res.counts.is_whole:
         # Rounding up with the probability of the fraction keeps the mean, even far below one a day.
         new = np.floor(new + rng.random(new.shape))
+    lift = _mean_over_level(res)
     return Forecast(
         pd.DataFrame(new, ahead.system.dates),
         res.new,
         {"gompertz": 1.0},
-        _trend(res, drawn, rng),
-        calendar=_calendar(res, ahead),
+        _trend(res, drawn, lift, rng),
+        calendar=_calendar(res, ahead) / lift,
         total=res.last_total,
     )
 
 
-def _trend(res: FilterResults, drawn: Draws, rng: np.random.Generator) -> pd.DataFrame:
+def _mean_over_level(res: FilterResults) -> float:
+    """Return the ratio of counts to what the level alone implies: a mean of logs lies below the mean."""
+    system, cycle = res.output.system, res.frequency.seasonal_period or 1
+    state, transition = res.output.smoothed.mean[-1], system.transition(res.output.parameters)
+    loading = system.design[-1, TARGET] * system.is_seasonal
+    seasonal = [loading @ np.linalg.matrix_power(transition, step) @ state for step in range(cycle)]
+    # A week's median gains from the noise of its days, and that of a single period does not.
+    noise = res.variances.irregular * (1 - 1 / res.frequency.block) / 2
+    return float(np.exp(np.clip(np.add(seasonal, noise), -_LOG_CEILING, _LOG_CEILING)).mean())
+
+
+def _trend(res: FilterResults, drawn: Draws, lift: float, rng: np.random.Generator) -> pd.DataFrame:
     """Return the counts that each draw's level implies, before and after the last date."""
-    week, lift = res.frequency.block, math.log(uplift(res))
-    past, future = _past_levels(res, drawn, rng) + lift, _future_levels(drawn, WEEKS_AHEAD * week, rng) + lift
+    week, log_lift = res.frequency.block, math.log(lift)
+    past, future = _past_levels(res, drawn, rng), _future_levels(drawn, WEEKS_AHEAD * week, rng)
     # The totals are traced back along the trend: the reported ones would favour one day of the week.
-    past = np.minimum(past, math.log(CEILING))
+    past, future = past + log_lift, future + log_lift
+    past = np.minimum(past, _LOG_CEILING)
     before = res.last_total * np.exp(past - np.logaddexp(0, past)[::-1].cumsum(axis=0)[::-1])
     # A wave that was reinitialised within the last week is held level before its start.
     before = np.pad(before, ((max(week - len(before), 0), 0), (0, 0)), "edge")
@@ -102,7 +115,6 @@ def _calendar(res: FilterResults, ahead: KalmanOutput) -> pd.Series:
     design = np.concatenate([system.design[-week:, TARGET], ahead.system.design[:, TARGET]])
     states = np.concatenate([res.output.smoothed.mean[-week:], ahead.smoothed.mean])
     effects = ((design - system.level_loadings[-1]) * is_calendar * states).sum(axis=1)
-    limit = math.log(CEILING)
     return pd.Series(
-        np.exp(effects.clip(-limit, limit)) / uplift(res), system.dates[-week:].append(ahead.system.dates)
+        np.exp(effects.clip(-_LOG_CEILING, _LOG_CEILING)), system.dates[-week:].append(ahead.system.dates)
     )

@@ -82,7 +82,7 @@ def peak_distribution(
     if peak.none_in_sight > 0.5:
         return peak
 
-    step, lift = ahead[in_sight].astype(int), uplift(res)
+    step, lift = ahead[in_sight].astype(int), _uplift(res)
     level, slope, total = (series[step, in_sight] for series in (level + math.log(lift), slope, total))
     peak = replace(peak, final_size=interval(_final_size(total, level, slope), tail))
     position, height = len(res.log_growth) - 1 + step, total * np.exp(-np.logaddexp(0, -level))
@@ -143,7 +143,7 @@ def _wave_start(res: FilterResults) -> int:
     return int(falling[-1]) if falling.size else 0
 
 
-def uplift(res: FilterResults) -> float:
+def _uplift(res: FilterResults) -> float:
     """Return the ratio of counts to their trend. The trend of a logarithm lies below the mean."""
     before = res.counts.before[res.segment.first :] - res.segment.bases[TARGET]
     trend = before * np.exp(res.components()["level"].to_numpy())
