@@ -16,7 +16,7 @@ from tsgc.wording.numbers import days
 
 LEAST_REVISED = 0.005
 """Data whose revisions come to less than this share of their values get no nowcast."""
-COMPLETIONS, PATHS_EACH = 6, 334
+COMPLETIONS, PATHS_EACH = 4, 500
 """How many completed series a forecast is run on, and how many paths each gives."""
 
 
@@ -103,7 +103,7 @@ def _completed(series: CountSeries, rules: CleaningRules, made: Nowcast) -> Clea
     kept = dates <= history.new.index[-1]
     moved = history.new.reindex(dates).to_numpy() - expected.to_numpy()
     draws = pd.DataFrame((changes + moved[:, None])[kept].clip(0), dates[kept]) if kept.any() else None
-    text = f"The counts for {days(dates[0], dates[-1])} may still change, so their expected final values were used."
+    text = f"For {days(dates[0], dates[-1])}, the expected final values were used, as more may be reported."
     size = round(float(expected.sum()), 9) if series.measure == "count" else None
     own = [Note("nowcast", text, dates[-1], size), *(Note("nowcast", text, dates[-1]) for text in made.notes)]
     notes = (*history.notes, *own)
@@ -121,7 +121,7 @@ def _typical(changes: np.ndarray) -> np.ndarray:
     means = changes.mean(axis=1)
     excess = np.abs(means - medians)
     shared = means + (np.median(changes.sum(axis=0)) - means.sum()) * excess / max(excess.sum(), 1e-9)
-    return np.diff(np.clip(shared, changes.min(axis=1), changes.max(axis=1)).cumsum().round(), prepend=0)
+    return _rounded(np.clip(shared, changes.min(axis=1), changes.max(axis=1)))
 
 
 def _with_changes(series: CountSeries, changes: pd.Series) -> CountSeries:
@@ -136,22 +136,32 @@ def _with_changes(series: CountSeries, changes: pd.Series) -> CountSeries:
 def completions(history: CleanSeries, number: int = COMPLETIONS) -> list[CleanSeries]:
     """Return a few equally likely versions of the series that between them span its draws.
 
-    Without draws, that is the series alone. The draws are ranked by their last week and picked at even
-    ranks. As so few would miss the tails, they are then stretched to the spread of all.
+    Without draws, that is the series alone. The draws are ranked by their last week and averaged in equal
+    groups: a few single draws would move a trend by their own noise. The averages are then stretched about
+    the expected values, to the spread of all the draws.
     """
     if history.draws is None:
         return [history]
     draws = history.draws.to_numpy()
-    centre = history.new.loc[history.draws.index].to_numpy()[:, None]
     last_week = np.nansum(draws[-history.frequency.block :], axis=0)
-    ranks = ((np.arange(number) + 0.5) / number * len(last_week)).astype(int)
-    picked = np.argsort(last_week, kind="stable")[ranks]
-    logs = np.log(last_week + 0.05 * last_week.mean() + 1e-12)
-    stretch = min(logs.std() / logs[picked].std(), 1.5) if logs[picked].std() > 1e-9 else 1
-    floor = 0.05 * np.nanmean(centre) + 1e-12
-    values = ((centre + floor) * ((draws[:, picked] + floor) / (centre + floor)) ** stretch - floor).clip(0)
-    values = values.clip(np.min(draws, axis=1, keepdims=True), np.max(draws, axis=1, keepdims=True))
-    return [_version(history, column.round() if history.is_counts else column) for column in values.T]
+    groups = np.array_split(np.argsort(last_week, kind="stable"), min(number, len(last_week)))
+    means = np.column_stack([draws[:, group].mean(axis=1) for group in groups])
+    floor = 0.05 * np.nan_to_num(draws).mean() + 1e-12  # keeps the logarithms of zeros finite
+    week_logs = np.log(last_week + floor)
+    spread = np.std([week_logs[group].mean() for group in groups])
+    stretch = week_logs.std() / spread if spread > 1e-9 else 0
+    logs = np.log(means + floor)
+    centre = history.new.to_numpy()[-len(draws) :, None]
+    values = (centre + floor) * np.exp(stretch * (logs - logs.mean(axis=1, keepdims=True))) - floor
+    values = values.clip(draws.min(axis=1, keepdims=True), draws.max(axis=1, keepdims=True))
+    if history.is_counts:
+        values = centre + _rounded(np.nan_to_num(values - centre))
+    return [_version(history, column.clip(0)) for column in values.T]
+
+
+def _rounded(amounts: np.ndarray) -> np.ndarray:
+    """Round along the dates so that the sum is kept, where small amounts would each round to zero."""
+    return np.diff(amounts.cumsum(axis=0).round(), axis=0, prepend=0)
 
 
 def _version(history: CleanSeries, last_values: np.ndarray) -> CleanSeries:

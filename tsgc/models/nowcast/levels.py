@@ -47,7 +47,7 @@ def expected_finals(
     noise = share.clip(max=1) * moving
     final, variance = scaled_up.copy(), dispersion * moving * scaled_up
     doubt = np.zeros(len(counts))
-    for age in reversed(range(np.flatnonzero(moving.any(axis=0)).max(initial=-1) + 1)):
+    for age in reversed(range(np.flatnonzero(moving[:, : -2 * week].any(axis=0)).max(initial=-1) + 1)):
         older = slice(age + 1, age + 1 + 2 * week)
         mean = pattern[:, age] * _predict(final[:, older] / pattern[:, older], exists[:, older], week)
         # The first date has nothing before it, and a prediction of zero must not overrule a report.

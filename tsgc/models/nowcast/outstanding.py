@@ -54,7 +54,9 @@ def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
     """
     week, final_age = triangle.frequency.block, triangle.final_age
     periods = np.append(triangle.reports[ladder.origins[:-1]], triangle.now)
-    ages = np.arange(final_age + (DAYS_BEFORE if week > 1 else PERIODS_BEFORE))
+    ages = np.arange(
+        final_age + triangle.now - triangle.reports[-1] + (DAYS_BEFORE if week > 1 else PERIODS_BEFORE)
+    )
     at_report = ages - (periods - triangle.reports[ladder.origins])[:, None]
     share, removals = (
         np.take_along_axis(by_age, at_report.clip(0, final_age), axis=1) * (at_report >= 0)
