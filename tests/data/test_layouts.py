@@ -157,6 +157,12 @@ def test_one_bad_region_leaves_the_others(write):
     assert not regions["Tiny"].is_cumulative
 
 
+def test_a_file_of_one_row_has_one_region(write):
+    path = write("date,region,cases\n2021-03-01,North,4\n")
+    ((name, series),) = read_regions(path, ReadOptions(by="region", counts="new"))
+    assert (name, series.new.tolist()) == ("North", [4])
+
+
 def test_wrong_options_are_input_errors(read):
     with pytest.raises(InputError, match="Did you mean 'value'"):
         read(plain(), valeu="cases")

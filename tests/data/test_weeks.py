@@ -105,6 +105,13 @@ def test_one_odd_date_does_not_make_weeks_days(read, shift, length):
     assert f"{dates[3].day} {dates[3]:%B %Y}" in said(series)
 
 
+def test_one_odd_date_in_a_weekly_line_list_is_named(read):
+    text = lines("id,reported", range(33), [*SUNDAYS.date, *SUNDAYS.date, "2023-11-01"])
+    with pytest.raises(InputError, match="not those for 2023-11-01"):
+        read(text, counts="rows")
+    assert read(text, counts="rows", frequency="weekly").new["2023-11-05"] == 3
+
+
 def test_one_odd_date_does_not_make_months_days(read):
     firsts = pd.date_range("2021-01-01", periods=16, freq="MS")
     series = read(plain(NEW, firsts.where(firsts != firsts[4], pd.Timestamp("2021-05-17"))))

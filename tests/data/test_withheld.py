@@ -82,7 +82,7 @@ def test_a_part_that_stops_is_named_and_can_be_left_out(read, mark, silent):
     assert series.new.tolist() == (whole if silent == 3 else reporting)
     (warning,) = (note.text for note in series.notes if note.warning)
     assert "'Iowa'" in warning
-    assert "series.parts: constant" in warning
+    assert "series.parts to constant" in warning
     assert read(text, parts="reporting").new.tolist() == reporting
     constant = read(text, parts="constant")
     assert constant.new.tolist() == list(LARGE)

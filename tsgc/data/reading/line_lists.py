@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data.notes import Note
+from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.drafts import RegionDraft, not_a_date
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.table import is_blank
-from tsgc.data.spacing import ENOUGH_DATES, calendar, infer_frequency
+from tsgc.data.spacing import ENOUGH_DATES, calendar, infer_frequency, is_weekly
 from tsgc.errors import InputError
 from tsgc.periods import DAILY
 from tsgc.wording.numbers import plural
@@ -17,7 +18,7 @@ from tsgc.wording.numbers import plural
 _MISTYPED_SHARE = 0.05
 
 
-def draft_line_list(rows: Rows, at: np.ndarray) -> RegionDraft:
+def draft_line_list(rows: Rows, at: np.ndarray, options: ReadOptions) -> RegionDraft:
     """Count the rows of each day. Nothing but their dates is kept."""
     undated = np.isnat(rows.days[at])
     notes = _undated_cases(rows, at[undated], len(at)) if undated.any() else []
@@ -25,6 +26,17 @@ def draft_line_list(rows: Rows, at: np.ndarray) -> RegionDraft:
         raise InputError("None of the chosen rows has a date.")
     dates = pd.DatetimeIndex(rows.file_days)
     frequency = rows.period or (infer_frequency(dates) if len(dates) >= ENOUGH_DATES else DAILY)
+    if (
+        frequency == DAILY
+        and len(dates) >= ENOUGH_DATES
+        and not options.frequency
+        and is_weekly(rows.file_days)
+    ):
+        odd = dates[dates.day_of_week != np.bincount(dates.day_of_week).argmax()][0]
+        raise InputError(
+            f"Its rows are dated by the week, but not those for {odd:%Y-%m-%d}. Correct that date, or give "
+            f"{option('frequency')} as weekly or daily."
+        )
     cases = pd.Series(rows.days[at[~undated]]).value_counts().sort_index()
     every = calendar(dates, frequency, dates[-1])
     cases = cases.reindex(every[every >= cases.index[0]], fill_value=0).astype(float)

@@ -82,9 +82,10 @@ class Reading:
         column = self._values[0] if self._values else None
         if not self._options.by:
             return {"": (column, everything)}
-        by = [self._labels(self._table.column(name, "by")) for name in as_list(self._options.by)]
+        by = [self._table.column(name, "by") for name in as_list(self._options.by)]
+        table = pd.DataFrame({name: self._labels(name) for name in by})
         regions: dict[str, tuple[str | None, np.ndarray]] = {}
-        groups = self._table.cells.groupby(by, sort=False, observed=True).indices
+        groups = table.groupby(by, sort=False, observed=True).indices
         for labels, at in sorted(groups.items()):
             if not np.isnat(self._rows.days[at]).all():
                 name = ", ".join(filter(None, as_list(labels))) or "(blank)"
@@ -104,7 +105,7 @@ class Reading:
     def _draft(self, region: str) -> tuple[RegionDraft, Description]:
         column, at = self._regions[region]
         if column is None:
-            draft = draft_line_list(self._rows, at)
+            draft = draft_line_list(self._rows, at, self._options)
             return draft, Description(draft.name, shared_labels(self._table, self._subjects, at))
         if column not in self._numbers:
             options = self._options

@@ -99,10 +99,8 @@ def _unusable_dates(
             )
             notes.append(Note("unknown", f"{text}{outcome}", last, warning=warning))
 
-    remedy = (
-        "series.parts: constant adds up the parts that report throughout, and reporting whichever report."
-    )
-    say(unusable & ~blank.all(axis=1), awaited, f", so the sum is unknown. In a spec, {remedy}", warning=True)
+    remedy = "To add up the others, set series.parts to constant (on every date) or reporting (on these)."
+    say(unusable & ~blank.all(axis=1), awaited, f", so the sum is unknown. {remedy}", warning=True)
     done = "their earlier totals were used" if is_cumulative else "the sum is of the others"
     say(lacking.any(axis=1) & ~unusable, lacking, f"; {done}.")
     return unusable
@@ -142,7 +140,7 @@ def _stopped_note(parts: Parts, stopped: np.ndarray, rule: str | None) -> list[N
         f"({percent(shares[at])} of the sum then){besides}. Later sums are of the rest, and so are lower."
     )
     if not rule:
-        text += " In a spec, series.parts: constant adds up only the parts that report throughout."
+        text += " To add up only the parts that report throughout, set series.parts to constant."
     # The step distorts comparisons for a year, so it is dated as recent for that long.
     return [
         Note("parts_stopped", text, end if (end - date).days <= 366 else date, warning=bool(is_step.any()))
