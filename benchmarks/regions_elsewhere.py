@@ -1,13 +1,12 @@
 """Regions forecast together against each alone, on final counts: scores, verdicts and peak calls."""
 
-import argparse
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
 import tsgc
-from benchmarks.processes import DATA
+from benchmarks.processes import arguments
 from tsgc.data import ReadOptions, clean, read_regions
 from tsgc.forecasting import Forecast, read_direction, read_peak
 from tsgc.forecasting.distribution import quantiles_of
@@ -86,11 +85,10 @@ def compare(new: pd.DataFrame, origins: int) -> pd.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=DATA, help="the folder of the files")
+    parser = arguments(__doc__)
     parser.add_argument("--origins", type=int, default=40, help="how many dates to forecast from")
     options = parser.parse_args()
-    tables = {name: compare(new, options.origins) for name, new in data_sets(options.data).items()}
+    tables = {name: compare(new, options.origins) for name, new in data_sets(options.data / "data").items()}
     print(pd.concat(tables).round(3).to_string())
 
 

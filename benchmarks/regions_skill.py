@@ -1,11 +1,10 @@
 """The pooled forecaster against the real-time ensembles of three hubs, one to four weeks ahead.
 
-Each hub's folder holds vintages.parquet (location, as_of, date, value), locations.csv (code, population)
+Each hub's folder under seasons/ holds vintages.parquet (location, as_of, date, value), locations.csv (code, population)
 and tasks.parquet (location, as_of, target_end_date, season, truth, wis_ensemble, log_wis_ensemble).
 docs/hubs.md names the repositories that they are made from.
 """
 
-import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
@@ -14,7 +13,7 @@ import numpy as np
 import pandas as pd
 
 import tsgc
-from benchmarks.processes import DATA
+from benchmarks.processes import arguments
 from tsgc.forecasting import Forecast
 from tsgc.forecasting.regions.group import RegionSeries, histories_on, lesson_of, teachers
 from tsgc.forecasting.regions.lesson import POOLING
@@ -103,13 +102,12 @@ def left_out(tasks: pd.DataFrame, column: str) -> pd.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=DATA.parent / "seasons", help="the folder of the hubs")
+    parser = arguments(__doc__)
     parser.add_argument("--hubs", nargs="+", default=HUBS)
     parser.add_argument("--every", type=int, default=1, help="score every n-th round")
     parser.add_argument("--validate", action="store_true", help="leave out each season, and each hub")
     options = parser.parse_args()
-    tasks = pd.concat(scored(options.data / hub, options.every, options.validate) for hub in options.hubs)
+    tasks = pd.concat(scored(options.data / "seasons" / hub, options.every, options.validate) for hub in options.hubs)
     parts, total = tasks[tasks["location"] != TOTAL], tasks[tasks["location"] == TOTAL]
     tables = [
         parts.groupby(["hub", "variant"]).apply(ratios),

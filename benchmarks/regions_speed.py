@@ -1,9 +1,7 @@
 """The CPU time of `tsgc.forecast_regions`, in stock statsmodels fits."""
 
-import argparse
 import time
 from collections.abc import Callable
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -11,7 +9,7 @@ from threadpoolctl import threadpool_limits
 
 import tsgc
 from benchmarks.gompertz import stock_fit
-from benchmarks.processes import DATA
+from benchmarks.processes import arguments
 
 ROUND = "2026-01-14"
 """A FluSight round with 66 earlier versions, so that every state is nowcast."""
@@ -32,9 +30,7 @@ def tenfold(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=DATA.parent / "seasons", help="the folder of the hubs")
-    versions = pd.read_parquet(parser.parse_args().data / "flusight" / "vintages.parquet")
+    versions = pd.read_parquet(arguments(__doc__).parse_args().data / "seasons" / "flusight" / "vintages.parquet")
     versions = versions[versions["as_of"] <= ROUND].rename(columns={"location": "region"})
     latest = versions[versions["as_of"] == versions["as_of"].max()].drop(columns="as_of")
     many, total = tenfold(latest), tsgc.gauteng()["2021-02-01":"2021-04-19"].squeeze()

@@ -96,3 +96,19 @@ def test_populations_come_from_a_file_a_column_or_a_number(tmp_path):
 def test_bad_totals_and_populations_are_named(tmp_path, series, message):
     with pytest.raises(InputError, match=message):
         gathered(tmp_path, long(WIDE).assign(people=0), series)
+
+
+def test_a_report_of_revised_data_has_the_paths_of_forecast_regions(tmp_path):
+    rng = np.random.default_rng(0)
+    versions = pd.concat(
+        long(WIDE[:stop].mul([1] * (stop - 1) + [rng.uniform(0.6, 0.8)], axis=0).round()).assign(
+            as_of=WIDE.index[stop - 1] + pd.Timedelta(days=4)
+        )
+        for stop in range(30, 41)
+    )
+    study = Study(gathered(tmp_path, versions, {"version": "as_of"}).files_of("South"))
+    assert study.nowcast
+    np.testing.assert_array_equal(study.forecast.paths, forecast_regions(versions)["South"].paths)
+    [origin] = set(study.record.table["origin"])
+    then = forecast_regions(versions[versions["as_of"] <= origin + pd.Timedelta(days=4)])["South"]
+    np.testing.assert_array_equal(study.record.table["q0.5"], then.paths.median(axis=1))

@@ -137,7 +137,7 @@ def test_earlier_seasons_count_only_where_they_have_been_a_guide(repeats):
     means = np.exp(sum(2.5 * np.exp(-(((weeks - top) / 4) ** 2) / 2) for top in tops))
     counts = np.random.default_rng(0).poisson(means[:, None] * [900, 400, 300, 100])
     own = histories(pd.DataFrame(counts, pd.date_range("2021-01-02", periods=196, freq="7D")))
-    rise = learn(own, [None] * 4).guidance(own[0]).centre[7] - np.log(900)
+    rise = learn(own, [None] * 4).projection(own[0]).centre[7] - np.log(900)
     assert rise > 0.6 if repeats else rise < 0.5
 
 

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.forecasting.distribution import Forecast
-from tsgc.forecasting.regions.lesson import Guidance
+from tsgc.forecasting.regions.lesson import Projection
 
 TAIL_FREEDOM = 6
 """The degrees of freedom of the regression's Student-t errors."""
@@ -18,19 +18,19 @@ RANKED_WEEKS = 4
 TINY = 1e-9
 
 
-def blended(own: Forecast, guidance: Guidance, rng: np.random.Generator) -> Forecast:
+def blended(own: Forecast, projection: Projection, rng: np.random.Generator) -> Forecast:
     """Return the forecast with each week's quantiles averaged with the regression's, on the log scale.
 
     Every path keeps its rank in every week, and so its shape. The trend moves and stretches with the
-    counts. `own` must reach as far as the guidance, in whole weeks, and have no upper limit.
+    counts. `own` must reach as far as the projection, in whole weeks, and have no upper limit.
     """
-    week, weeks, offset = own.frequency.block, len(guidance.weight), guidance.offset
+    week, weeks, offset = own.frequency.block, len(projection.weight), projection.offset
     future = own.trend.index > own.history.index[-1]
     trend = _by_week(own.trend.to_numpy()[future][: weeks * week], week)
     logs = np.log(_by_week(own.paths.to_numpy()[: weeks * week], week) + offset)
     ranks = np.lexsort((trend, logs)).argsort(axis=1)
-    guided = guidance.centre[:, None] + guidance.error[:, None] * _errors(logs.shape[1])[ranks]
-    wanted = logs + guidance.weight[:, None] * (guided - logs)
+    projected = projection.centre[:, None] + projection.error[:, None] * _errors(logs.shape[1])[ranks]
+    wanted = logs + projection.weight[:, None] * (projected - logs)
     totals = np.maximum(np.exp(wanted) - offset, 0)
 
     weekly = _trend_factors(trend, logs, np.log(totals + offset), offset)
@@ -43,7 +43,7 @@ def blended(own: Forecast, guidance: Guidance, rng: np.random.Generator) -> Fore
         paths = np.diff(np.floor(paths.cumsum(axis=0) + rng.random(paths.shape[1])), axis=0, prepend=0)
     moved = own.trend.to_numpy(copy=True)
     moved[future] *= factors[: future.sum()]
-    share = float(guidance.weight[0])
+    share = float(projection.weight[0])
     return replace(
         own,
         paths=pd.DataFrame(paths, own.paths.index),

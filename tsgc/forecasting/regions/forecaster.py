@@ -45,16 +45,16 @@ class RegionForecaster:
         periods = max(math.ceil(horizon / week), WEEKS_AHEAD) * week
         rng = np.random.default_rng([seed, zlib.crc32(self.name.encode())])
         lesson = self.lesson_for(history)
-        guidance = lesson and lesson.guidance(history, self.population)
-        # The guidance allows for the nowcast's draws, which saves running the region's own model on each.
+        projection = lesson and lesson.projection(history, self.population)
+        # The projection allows for the nowcast's draws, which saves running the region's own model on each.
         made = self._alone(
-            replace(history, draws=None) if guidance else history, periods, int(rng.integers(2**31))
+            replace(history, draws=None) if projection else history, periods, int(rng.integers(2**31))
         )
-        if guidance:
+        if projection:
             odds = replace(
                 made, paths=to_odds(made.paths, made.measure), trend=to_odds(made.trend, made.measure)
             )
-            odds = blended(odds, guidance, rng)
+            odds = blended(odds, projection, rng)
             made = replace(
                 odds, paths=from_odds(odds.paths, made.measure), trend=from_odds(odds.trend, made.measure)
             )

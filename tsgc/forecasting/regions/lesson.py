@@ -38,7 +38,7 @@ DECIMALS = 6
 
 
 @dataclass(frozen=True)
-class Guidance:
+class Projection:
     """The regression's forecast of ln(weekly total + offset) for one region, with a value a week ahead."""
 
     offset: float
@@ -62,7 +62,7 @@ class Lesson:
     weight: np.ndarray
     correlation: float
 
-    def guidance(self, history: CleanSeries, population: float | None = None) -> Guidance | None:
+    def projection(self, history: CleanSeries, population: float | None = None) -> Projection | None:
         """Apply the lesson to a region's own history, unless that is too short or ends at another time."""
         last = history.new.index[-1]
         late = weeks_between(last, self.date)
@@ -84,7 +84,7 @@ class Lesson:
             totals = or_zero(to_odds(last_week, history.measure)).sum(axis=0)
             error = np.hypot(error, MEAN_SIZE * np.log(totals + signals.offset.item()).std())
         centre = signals.level[0, -1] + np.clip(change, -LARGEST_CHANGE, LARGEST_CHANGE)
-        return Guidance(signals.offset.item(), centre, error.clip(max=LARGEST_CHANGE / 2), self.weight)
+        return Projection(signals.offset.item(), centre, error.clip(max=LARGEST_CHANGE / 2), self.weight)
 
     def to_dict(self) -> dict[str, Any]:
         return {
