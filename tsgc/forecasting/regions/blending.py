@@ -9,7 +9,7 @@ import pandas as pd
 from tsgc.forecasting.distribution import Forecast
 from tsgc.forecasting.regions.lesson import Projection
 
-TAIL_FREEDOM = 6
+TAIL_FREEDOM = 8
 """The degrees of freedom of the regression's Student-t errors."""
 LEAST_STRETCH, MOST_STRETCH = 0.5, 2.0
 """The limits of the factor by which the trend's spread is changed."""

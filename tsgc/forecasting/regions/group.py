@@ -65,8 +65,8 @@ def histories_on(regions: Sequence[RegionSeries], day: pd.Timestamp | None, seed
     for region in regions:
         try:
             histories[region] = region.history(day, seed)
-        except InputError:
-            continue  # The region's own forecast gives the reason.
+        except Exception:  # Whatever fails one region must not fail the rest. Its own run gives the reason.
+            continue
     return histories
 
 

@@ -28,6 +28,8 @@ LATEST_REGION = 4
 """A region that is more than this many weeks behind the others is forecast alone."""
 LEAST_WEEKS = 4
 """A horizon is learnt only from at least this many past weeks."""
+OVERFITTED_WEEKS = 6
+"""With this few past weeks, errors to come have twice the variance of those that were fitted."""
 CORRELATED_AHEAD = 2
 """The regions' errors are compared this many weeks ahead."""
 LARGEST_CHANGE = 4.0
@@ -144,7 +146,7 @@ def _fitted(signals: Signals, date: pd.Timestamp, pooling: Pooling) -> Lesson | 
         if ahead <= CORRELATED_AHEAD:
             together = regression.correlation(missed / np.exp(of_error @ errors[-1]), signals.own["weight"])
         learnt = weeks / (weeks + pooling.half_learnt)
-        errors[-1][0] -= np.log(learnt) / 2  # A short history is fitted too well.
+        errors[-1][0] += np.log1p(OVERFITTED_WEEKS / weeks) / 2
         weights.append(pooling.weight * learnt * regions / (regions + pooling.half_taught))
     if not changes:
         return None

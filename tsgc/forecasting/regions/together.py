@@ -70,7 +70,7 @@ def forecast_regions(
                 raise series
             region = RegionSeries(str(name), series, people.get(str(name)))
             histories[region], regions[name] = region.history(None, seed), region
-        except InputError as error:
+        except Exception as error:  # Whatever fails one region must not fail the rest.
             failures[name] = error
 
     taught = teachers([region for name, region in regions.items() if name != total])
@@ -86,7 +86,7 @@ def forecast_regions(
         periods = round((until - history.new.index[-1]).days / history.frequency.days)
         try:
             made[name] = region.forecaster(lessons, draws)(history, periods, seed)
-        except InputError as error:
+        except Exception as error:
             failures[name] = error
 
     if total in made:
@@ -115,7 +115,7 @@ def _after(region: RegionSeries, made: Forecast, horizon: int) -> Forecast:
     return replace(made, paths=made.paths[~late].iloc[:horizon], history=history)
 
 
-def _tell_of(failures: dict[Hashable, InputError], any_left: bool) -> None:
+def _tell_of(failures: dict[Hashable, Exception], any_left: bool) -> None:
     if not failures:
         return
     reasons = [f"'{name}': {error}" for name, error in failures.items()]

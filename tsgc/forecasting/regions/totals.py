@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import CleanSeries
-from tsgc.errors import InputError
 from tsgc.forecasting.distribution import Forecast
 from tsgc.forecasting.regions.lesson import LATEST_REGION
 
@@ -45,7 +44,7 @@ def added_up(total: CleanSeries, own: Forecast, parts: Sequence[Summand], seed: 
         periods = round((end - part.history.new.index[-1]).days / total.frequency.days)
         try:
             made = part.forecaster(part.history, max(periods, 1), seed)
-        except InputError:
+        except Exception:  # The part's own run gives the reason.
             return added_up(total, own, [other for other in parts if other is not part], seed)
         paths += weight * _values_on(dates, made)
         # A part that began lately adds its first trend to the weeks before, which shows no false rise.
