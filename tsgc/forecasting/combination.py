@@ -9,6 +9,7 @@ from tsgc.forecasting.guidance import Guidance
 from tsgc.forecasting.members import MEMBERS
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning
+from tsgc.forecasting.whole_past import volatility
 
 USUAL_ERROR = 0.25
 """The mean absolute log error for each week ahead that is assumed until a series has a record."""
@@ -16,8 +17,12 @@ LEAST_ERROR = 0.03
 """Added to each member's error, so that a flawless record does not take all the weight."""
 CHANGEABLE = 0.12
 """A series whose errors grow by less than this from one week ahead to two is given a calmer trend."""
+SHARED_CHANCE, OWN_CHANCE = 0.4, 0.15
+"""The shares of last week's Poisson variance that blur the trend as a whole, and each week's by itself."""
 TRUST_POWER = 6
 """A guide's own errors count by its share to this power: fully only when it is almost sure."""
+FORESEEN = 0.5
+"""How far a guide with the whole forecast narrows the errors of later weeks."""
 LEAST_SHARE = 0.01
 """A guide that claims less of the forecast than this is left out."""
 
@@ -33,10 +38,14 @@ class Outlook:
     """In the trend of the last week."""
     level_error: float
     """In the trend of all weeks ahead."""
+    shared_error: float
+    """In both alike, so that it leaves growth alone."""
     noise: float
     """By which each week's count strays from its trend, beyond Poisson noise."""
     changeability: float
     """From 0 to 1: the factor on the errors in growth."""
+    volatility: float
+    """A further factor on those after next week."""
 
     def guided(self, name: str, guidance: Guidance) -> "Outlook":
         """Give a guide its share of the path, of the weights and, if it has its own, of the errors."""
@@ -46,13 +55,15 @@ class Outlook:
             self, log_mean=rest * self.log_mean + share * guidance.log_mean, weights=weights | {name: share}
         )
         if guidance.errors is None:
-            return moved
+            # As far as such a guide is right, it foresees the turns that would be errors.
+            return replace(moved, volatility=self.volatility * (1 - FORESEEN * share))
         # A guide that may be wrong must not make the forecast surer.
         (level_error, noise), trust = guidance.errors, share**TRUST_POWER
         return replace(
             moved,
             last_error=(1 - trust) * self.last_error,
             level_error=(1 - trust) * self.level_error + trust * level_error,
+            shared_error=(1 - trust) * self.shared_error + trust * level_error,
             noise=(1 - trust) * self.noise + trust * noise,
         )
 
@@ -89,12 +100,16 @@ def _averaged(recent: Recent, weeks: int, tuning: Tuning, only: str | None) -> O
 
     one, two = (float(_recent_error(recent, combined, ahead, tuning)) for ahead in (1, 2))
     error = _next_weeks_error(recent, one, disagreement, combined[-1, 1] - combined[-1, 0], tuning)
+    chance = _chance(recent)[-1]
+    own_error = float(np.sqrt(error**2 / 2 + OWN_CHANCE * chance))
     return Outlook(
         log_mean=combined[-1],
         weights={name: float(weight) for name, weight in zip(paths, weights, strict=True) if weight},
-        last_error=float(np.sqrt(_chance(recent)[-1] + error**2 / 2)),
-        level_error=error / np.sqrt(2),
-        noise=error / np.sqrt(2),
+        last_error=own_error,
+        level_error=own_error,
+        shared_error=float(np.sqrt(SHARED_CHANCE * chance)),
+        noise=tuning.noise_spread * error,
+        volatility=volatility(recent),
         changeability=float(np.tanh(np.sqrt(max(two**2 - one**2, 1e-4)) / CHANGEABLE)),
     )
 
@@ -117,15 +132,14 @@ def _recent_error(recent: Recent, projections: np.ndarray, weeks: int, tuning: T
 def _next_weeks_error(
     recent: Recent, past_error: float, disagreement: float, growth: float, tuning: Tuning
 ) -> float:
-    """Rescale past errors to today's count: remove their Poisson noise, and add that expected now.
+    """Return the scale of next week's error beyond Poisson noise, which is taken out of the past errors.
 
-    The error is larger where the members disagree, growth is fast, or last week's counts are in doubt.
+    It is larger where the members disagree, growth is fast, or last week's counts are in doubt.
     """
     chance = _chance(recent)
     past_chance = np.average(chance, weights=_fading(len(chance), recent, tuning))
     variances = (
         tuning.level_spread**2 * max(past_error**2 - past_chance / 2, 0),
-        chance[-1] / 2,
         (tuning.disagreement_spread * disagreement) ** 2,
         max(tuning.rise_spread * growth, -tuning.fall_spread * growth) ** 2,
         (USUAL_ERROR * _weeks_unseen(recent)) ** 2,

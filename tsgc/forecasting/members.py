@@ -17,7 +17,8 @@ from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.smoothing import fading_mean
 from tsgc.forecasting.steady import steady
 from tsgc.forecasting.tuning import Tuning, soft_limit
-from tsgc.forecasting.turning import FARTHEST_USUAL, run_on, usual_level
+from tsgc.forecasting.turning import FARTHEST_USUAL, run_on
+from tsgc.forecasting.whole_past import usual_level
 
 
 @dataclass(frozen=True)

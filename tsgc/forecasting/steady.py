@@ -11,7 +11,8 @@ import numpy as np
 from tsgc.forecasting.guidance import Guidance
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning, soft_limit
-from tsgc.forecasting.turning import run_on, usual_level
+from tsgc.forecasting.turning import run_on
+from tsgc.forecasting.whole_past import usual_level
 
 PRIOR_LOG_ODDS = {4: -7.0, 8: -3.5, 12: -2.0}
 """For each number of weeks, the log odds that growth which seems steady for so long goes on."""

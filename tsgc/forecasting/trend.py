@@ -32,16 +32,18 @@ def draw_trend(
     from scipy.special import chdtri, ndtr
 
     weeks, half = len(outlook.log_mean) - 1, (draws + 1) // 2
-    shocks = _standard_normals(3 + 2 * weeks, half, rng)
+    shocks = _standard_normals(4 + 2 * weeks, half, rng)
     tails = np.sqrt(tuning.tail_freedom / chdtri(tuning.tail_freedom, ndtr(shocks[0])))
-    last, lasting, changes, passing = shocks[1], shocks[2], shocks[3::2], shocks[4::2]
+    (last, lasting, shared), changes, passing = shocks[1:4], shocks[4::2], shocks[5::2]
 
     def mirrored(errors: np.ndarray) -> np.ndarray:
         return np.hstack([errors, -errors])[:, :draws]
 
-    drift = outlook.changeability * _drift(changes, recent.week, tuning)
+    drift = outlook.changeability * _drift(changes, outlook.volatility, recent.week, tuning)
     errors = np.vstack([outlook.last_error * last, tails * (outlook.level_error * lasting + drift)])
-    logs = outlook.log_mean[:, None] + mirrored(soft_limit(errors, LARGEST_ERROR))
+    logs = outlook.log_mean[:, None] + mirrored(
+        soft_limit(errors + outlook.shared_error * shared, LARGEST_ERROR)
+    )
     earlier = recent.weekly_mean[:: -recent.week][1:WEEKS_BACK][::-1]
     past = _past_weeks(
         earlier, recent.week, logs[:2], mirrored(rng.standard_normal((len(earlier), half))), outlook
@@ -50,7 +52,11 @@ def draw_trend(
     means = np.exp(np.vstack([past, logs])) - 0.5 / recent.week
     means = np.maximum(soft_limit(means, CEILING * max(recent.counts.max(), 1)), _least_mean(recent))
     trend, known = _by_period(means, recent.week), (len(past) + 1) * recent.week
-    return trend[:known], trend[known:], np.exp(outlook.noise * mirrored(passing))
+    return (
+        trend[:known],
+        trend[known:],
+        np.exp(mirrored(soft_limit(outlook.noise * tails * passing, LARGEST_ERROR))),
+    )
 
 
 def _standard_normals(rows: int, draws: int, rng: np.random.Generator) -> np.ndarray:
@@ -64,13 +70,12 @@ def _standard_normals(rows: int, draws: int, rng: np.random.Generator) -> np.nda
     ]
 
 
-def _drift(shocks: np.ndarray, week: int, tuning: Tuning) -> np.ndarray:
+def _drift(shocks: np.ndarray, volatility: float, week: int, tuning: Tuning) -> np.ndarray:
     """Return the error in each week's log mean that comes from errors in growth."""
     drift, level, growth = np.empty_like(shocks), 0.0, 0.0
     for at, shock in enumerate(shocks):
-        growth = (
-            PERSISTENCE * growth - PULL * level + shock * (tuning.turn_spread if at else tuning.growth_spread)
-        )
+        spread = volatility * tuning.turn_spread if at else tuning.growth_spread
+        growth = PERSISTENCE * growth - PULL * level + spread * shock
         level = level + growth
         drift[at] = level - growth * (week - 1) / (2 * week)  # From the week's last day back to its middle.
     return drift

@@ -37,9 +37,11 @@ class Tuning:
     """per unit of growth,"""
     fall_spread: float = 0.52
     """and per unit of decline, which a lapse in reporting can mimic."""
+    noise_spread: float = 0.75
+    """The noise in a week's count, per unit of next week's error."""
     growth_spread: float = 0.11
     """The scale of the error in next week's growth, for a series whose trend does change."""
-    turn_spread: float = 0.28
+    turn_spread: float = 0.3
     """The same for each later week's change of growth."""
     tail_freedom: float = 4.0
     """The degrees of freedom of the Student-t errors."""

@@ -2,7 +2,6 @@
 
 import numpy as np
 
-from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning
 
 FARTHEST_USUAL = 3.0
@@ -11,15 +10,6 @@ PULL_FROM_BELOW = 0.5
 """An outbreak may end, so the pull up to the usual level is this share of the pull down to it."""
 FIRST_PULL = 0.5
 """The latest growth shows part of the pull already, so next week feels only this share of it."""
-
-
-def usual_level(recent: Recent) -> np.ndarray:
-    """Return the log of the mean count over the year up to each period."""
-    year = max(round(365 / recent.history.frequency.days), 4)
-    values, window = recent.history.new.to_numpy(), np.ones(year)
-    end = np.flatnonzero(~np.isnan(values))[-1] + 1
-    sums, sizes = (np.convolve(each, window)[:end] for each in (np.nan_to_num(values), ~np.isnan(values)))
-    return np.log((sums / sizes.clip(1))[-len(recent.counts) :] / recent.unit + 0.5 / recent.week)
 
 
 def run_on(
