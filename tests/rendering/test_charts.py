@@ -75,6 +75,20 @@ def test_dates_survive_a_plot_by_pandas(frequency):
     assert [row[0] for row in rows(figure)] == list(series.index.strftime("%Y-%m-%d"))
 
 
+def test_dates_keep_their_time_zone():
+    figure = Figure()
+    figure.subplots().plot(COUNTS.tz_localize("Asia/Tokyo"))
+    assert [row[0] for row in rows(figure)] == ["2021-05-01", "2021-05-03", "2021-05-04"]
+
+
+def test_what_is_not_a_series_of_numbers_gets_no_readout():
+    figure = Figure()
+    left, right = figure.subplots(1, 2)
+    left.boxplot([1, 2, 3, 4])
+    right.plot([1, 2, 3], ["low", "high", "low"])
+    assert split_readout(theme.svg(figure)[0])[1] is None
+
+
 def test_a_plot_draws_in_the_callers_figure():
     figure = Figure()
     mine, other = figure.subplots(1, 2)

@@ -60,7 +60,7 @@ class HeatMap:
         shades = [*reversed(self.shades), NO_DATA.shade]
         bottom = grid.top + _SHARES_HEIGHT
         for at, tally in enumerate(tallies):
-            y = bottom
+            y: float = bottom
             for shade in filter(tally.get, shades):
                 height = _SHARES_HEIGHT * tally[shade] / len(self.rows)
                 y -= height
@@ -72,7 +72,7 @@ class HeatMap:
             for shade in shades
             if any(tally[shade] for tally in tallies)
         ]
-        table = [["date", *(shade.name for shade in shades)]]
+        table: list[Any] = [["date", *(shade.name for shade in shades)]]
         table += [
             [date, *(tally[s] for s in shades)] for date, tally in zip(self.dates, tallies, strict=True)
         ]

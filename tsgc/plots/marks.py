@@ -95,16 +95,24 @@ def _points(artist: Artist, ax: Axes) -> np.ndarray | None:
     if not isinstance(artist, Line2D | Collection) or artist.get_transform() != ax.transData:
         return None
     if isinstance(artist, Line2D):
-        return np.asarray(artist.get_xydata(), dtype=float)
+        return None if _is_stroke(artist) else np.asarray(artist.get_xydata(), dtype=float)
     if isinstance(artist, LineCollection):
         upright = [ends for ends in artist.get_segments() if len(ends) == 2 and ends[0, 0] == ends[1, 0]]
         spans = np.array([(ends[0, 0], *sorted(ends[:, 1])) for ends in upright]).reshape(-1, 3)
         are_stems = all(ends[0, 1] == 0 for ends in upright)
         return np.column_stack([spans[:, 0], spans[:, 1:].sum(axis=1)]) if are_stems else spans
     # The corners of a band drawn in steps are not its data.
-    if isinstance(artist, FillBetweenPolyCollection) and artist.t_direction == "x":
+    if isinstance(artist, FillBetweenPolyCollection) and getattr(artist, "t_direction", "x") == "x":
         return None if getattr(artist, "_step", None) else _band_ends(artist)
     return None
+
+
+def _is_stroke(line: Line2D) -> bool:
+    """Tell a part of a drawing, such as a box or a whisker, from a series."""
+    if not str(line.get_label()).startswith("_") or line.get_marker() not in ("None", "", None):
+        return False
+    x = np.asarray(line.get_xydata())[:, 0]
+    return len(x) <= 2 or len(np.unique(x)) < len(x)
 
 
 def _band_ends(band: Collection) -> np.ndarray:

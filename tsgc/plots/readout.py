@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from datetime import tzinfo
 from typing import Any
 
 import matplotlib.dates as mdates
@@ -25,7 +26,7 @@ def readout_of(figure: Figure) -> Readout | None:
     """Return the readout of a figure that has been drawn, if it shows any series."""
     stacks: list[dict[Axes, list[Mark]]] = []
     for ax in figure.axes:
-        if ax.name == "rectilinear" and ax.get_visible() and (marks := marks_of(ax)):
+        if _shows_numbers(ax) and (marks := marks_of(ax)):
             stack = next((stack for stack in stacks if _are_stacked(ax, next(iter(stack)))), None)
             if stack is None:
                 stacks.append(stack := {})
@@ -37,6 +38,11 @@ def readout_of(figure: Figure) -> Readout | None:
     if all(_has_dates(next(iter(stack))) for stack in stacks):
         table = table.rename(columns={"x": "date"})
     return {"panels": list(panels), "csv": csv_text(table, index=False, digits=_DIGITS)}
+
+
+def _shows_numbers(ax: Axes) -> bool:
+    """A y axis of names or dates has a converter."""
+    return ax.name == "rectilinear" and ax.get_visible() and ax.yaxis.get_converter() is None
 
 
 def _are_stacked(first: Axes, second: Axes) -> bool:
@@ -83,7 +89,7 @@ def _name_stops(ax: Axes, stops: np.ndarray) -> tuple[list[Any], list[str]]:
         return days, [numbers.short_day(day) + day[10:] for day in days]
     labels = (" ".join(label.get_text().split()) for label in ax.get_xticklabels())
     ticks = dict(zip(np.round(ax.get_xticks(), _SAME_X), labels, strict=False))
-    named = all(ticks.get(x) for x in stops)
+    named = ax.get_xscale() == "linear" and all(ticks.get(x) for x in stops)
     words = [ticks[x] if named else f"{x:.{_DIGITS}g}" for x in stops]
     title = " ".join(ax.get_xlabel().split())
     return words if named else stops.tolist(), [f"{title}: {word}" if title else word for word in words]
@@ -97,7 +103,9 @@ def _dates(ax: Axes, stops: np.ndarray) -> pd.DatetimeIndex:
     if frequency := getattr(ax, "freq", None):  # pandas' own plots count periods, and not days.
         periods = pd.PeriodIndex.from_ordinals(stops.round().astype(int), freq=frequency)
         return periods.to_timestamp() if periods.freqstr[0] in "hms" else periods.end_time.normalize()
-    return pd.DatetimeIndex(pd.Timestamp(mdates.get_epoch()) + pd.to_timedelta(stops, "D")).round("s")
+    dates = pd.DatetimeIndex(pd.Timestamp(mdates.get_epoch()) + pd.to_timedelta(stops, "D")).round("s")
+    zone = ax.xaxis.get_units()
+    return dates.tz_localize("UTC").tz_convert(zone).tz_localize(None) if isinstance(zone, tzinfo) else dates
 
 
 def _writer(ax: Axes) -> Callable[[float], str]:

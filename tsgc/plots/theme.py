@@ -53,7 +53,7 @@ def canvas(
         if title:
             panels[0].set_title(title, loc="left", weight="bold", pad=72 * legend_height)
         if caption:
-            below = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top"}
+            below: dict[str, Any] = {"xycoords": "axes fraction", "textcoords": "offset points", "va": "top"}
             panels[-1].annotate(caption, (0, 0), (0, -72 * _BOTTOM), color=GREY, size=8, **below)
         figure = panels[0].figure.figure  # the whole figure, also for a panel of a subfigure
         show_once(figure)

@@ -16,8 +16,8 @@ _WORD_FONT = "Calibri"
 def look(brand: Brand | None) -> dict[str, Any]:
     """Return what the front matter says of a brand: `colours`, `fonts`, `faces` and `logo`."""
     brand = brand or Brand()
-    fonts = {"base": brand.base_font, "headings": brand.heading_font}
-    fonts = {role: family for role, family in fonts.items() if family}
+    named = {"base": brand.base_font, "headings": brand.heading_font}
+    fonts = {role: family for role, family in named.items() if family}
     return {
         "colours": _colours(brand),
         "fonts": fonts | {f"typst-{role}": _typst_name(brand, family) for role, family in fonts.items()},

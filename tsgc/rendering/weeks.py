@@ -63,7 +63,8 @@ def weeks_map(glances: Mapping[str, Glance], font: str | None) -> tuple[HeatMap,
 def _columns(calendars: list[Sequence[str]]) -> tuple[list[str], Callable[[str], int | None]]:
     """Return the columns' dates, and the column of any date. Regions' weeks need not end on the same day."""
     days = {date: datetime.date.fromisoformat(date).toordinal() for dates in calendars for date in dates}
-    step = median([days[b] - days[a] for a, b in pairwise(max(calendars, key=len))] or [7])
+    longest = max(calendars, key=len)
+    step = median([days[b] - days[a] for a, b in pairwise(longest)] or [7])
     step = step if step < 28 else 365.25 / round(365.25 / step)  # Months and quarters vary in length.
     anchor = days[Counter(dates[-1] for dates in calendars).most_common(1)[0][0]]
     place = {date: round((day - anchor) / step) for date, day in days.items()}
