@@ -84,8 +84,10 @@ def _drawn(ax: Axes) -> Iterator[tuple[Artist, str, np.ndarray | None]]:
             labels[group.lines[0]] = group.get_label() or ""
             caps.update(group.lines[1])
     for artist in ax.get_children():
+        label = labels.get(artist, str(artist.get_label() or ""))
         if artist not in caps:
-            yield artist, labels.get(artist, str(artist.get_label() or "")), _points(artist, ax)
+            is_stroke = isinstance(artist, Line2D) and label.startswith("_") and _is_stroke(artist)
+            yield artist, label, None if is_stroke else _points(artist, ax)
 
 
 def _points(artist: Artist, ax: Axes) -> np.ndarray | None:
@@ -95,7 +97,7 @@ def _points(artist: Artist, ax: Axes) -> np.ndarray | None:
     if not isinstance(artist, Line2D | Collection) or artist.get_transform() != ax.transData:
         return None
     if isinstance(artist, Line2D):
-        return None if _is_stroke(artist) else np.asarray(artist.get_xydata(), dtype=float)
+        return np.asarray(artist.get_xydata(), dtype=float)
     if isinstance(artist, LineCollection):
         upright = [ends for ends in artist.get_segments() if len(ends) == 2 and ends[0, 0] == ends[1, 0]]
         spans = np.array([(ends[0, 0], *sorted(ends[:, 1])) for ends in upright]).reshape(-1, 3)
@@ -109,7 +111,7 @@ def _points(artist: Artist, ax: Axes) -> np.ndarray | None:
 
 def _is_stroke(line: Line2D) -> bool:
     """Tell a part of a drawing, such as a box or a whisker, from a series."""
-    if not str(line.get_label()).startswith("_") or line.get_marker() not in ("None", "", None):
+    if line.get_marker() not in ("None", "", None):
         return False
     x = np.asarray(line.get_xydata())[:, 0]
     return len(x) <= 2 or len(np.unique(x)) < len(x)
@@ -145,6 +147,7 @@ def _name_the_unlabelled(marks: list[Mark], axis: str) -> None:
         line.name = line.name or axis
     for mark in marks:
         if not mark.name:
-            alike = [line for line in lines if line.colour[:7] == mark.colour[:7]] or lines
+            inside = [line for line in lines if np.isin(line.x, mark.x).any()]
+            alike = [line for line in inside if line.colour[:7] == mark.colour[:7]] or inside
             nearest = max(alike, key=lambda line: len(np.intersect1d(line.x, mark.x)), default=None)
             mark.name = f"{nearest.name if nearest else axis}, interval"
