@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -6,6 +8,7 @@ from hypothesis import strategies as st
 
 from tsgc.data import CleaningRules, CountSeries, clean, too_few
 from tsgc.errors import InputError
+from tsgc.forecasting.recent import prepare
 
 NAN = np.nan
 ABSENT = None
@@ -222,3 +225,143 @@ def test_no_case_is_invented(values, step, totals, absent, dumps):
 def test_too_few(values, step, reason):
     found = too_few(dated(values, step))
     assert reason in found if reason else found is None
+
+
+def test_the_marks_say_which_days_shared_a_report():
+    result = cleaned([100] * 5 + [0, 0, 300, 100, 0])
+    assert result.reported.tolist() == [True] * 5 + [False, False, True, True, False]
+    assert result.span.tolist() == [1] * 5 + [3] * 3 + [1]
+    assert result.to_frame()["published"].tolist() == [100] * 5 + [0, 0, 300, 100, 0]
+    assert repr(result) == "<CleanSeries: daily, 2021-03-01 to 2021-03-09, 2 notes>"
+
+
+def test_a_partial_report_is_joined_to_the_one_that_makes_up_for_it():
+    values = [1000] * 15 + [100, 1900, 1000]
+    assert_counts(cleaned(values), [1000] * 18)
+    assert listed(cleaned(values)) == [("batch", "03-17", 2000)]
+    assert_counts(cleaned(values, batches="keep"), values)
+
+
+def test_a_weekday_that_is_always_low_is_no_partial_report():
+    values = [1400, 1000, 1000, 1000, 1000, 600, 100] * 3
+    result = cleaned(values)
+    assert_counts(result, values)
+    assert not result.notes
+
+
+def test_a_partial_last_report_is_awaited_and_names_the_remedy():
+    result = cleaned([1000] * 18 + [50, 60])
+    assert_counts(result, [1000] * 18)
+    assert [(note.kind, note.warning) for note in result.notes] == [("unreported", True)]
+    assert "cleaning.provisional" in result.notes[0].text
+
+
+@pytest.mark.parametrize(("rule", "weighs"), [("keep", True), ("flag", False)])
+def test_a_last_spike_is_never_rewritten(rule, weighs):
+    result = cleaned([100] * 20 + [900], dumps=rule)
+    recent = prepare(result)
+    assert result.new.iloc[-1] == recent.counts[-1] == 900
+    assert (recent.weight[-1] == 1) == weighs
+    assert recent.weighted[-1] == pytest.approx(900 if weighs else 100, rel=0.02)
+
+
+def test_a_total_that_starts_afresh_each_season_keeps_every_season():
+    season = list(range(100, 900, 100))
+    assert_counts(cleaned_totals(season * 4), [100] * 8 + [NAN, *[100] * 7] * 3)
+
+
+@pytest.mark.parametrize("level", [30, 800])
+@pytest.mark.parametrize("totals", [1, 2, 4])
+def test_daily_counts_that_become_weekly_totals(level, totals):
+    daily = np.random.default_rng(totals).poisson(level, 70 + 7 * totals)
+    weeks = daily[70:].reshape(-1, 7).sum(axis=1)
+    result = cleaned([*daily[:70], *(value for week in weeks for value in [ABSENT] * 6 + [week])])
+    assert result.new.iloc[70:].to_numpy() == pytest.approx(np.repeat(weeks / 7, 7), abs=1)
+    assert [note.warning for note in result.notes if note.kind == "absent"] == [True] + [False] * (totals - 1)
+
+
+def test_weekly_totals_that_become_daily_counts():
+    result = cleaned([700, *([ABSENT] * 6 + [700]) * 3, *[100] * 10])
+    assert_counts(result, [NAN] + [100] * 31)
+
+
+def test_a_missing_week_in_a_steep_rise_is_not_made_up_by_the_next():
+    values = [20, 41, 79, 160, 330, ABSENT, 1250, 2600]
+    assert_counts(cleaned(values, "7D"), [*values[:5], NAN, 1250, 2600])
+
+
+def test_a_last_report_that_may_cover_its_gap_gets_less_weight_and_a_warning():
+    result = cleaned([100, 150, 90, 140, 95, 130, ABSENT, 230], "7D")
+    assert result.new.iloc[-1] == 230
+    assert result.weight.iloc[-1] < 0.2
+    assert any(note.warning and "cleaning.absent" in note.text for note in result.notes)
+
+
+def winters(scale, weeks=(40, 20), last="2024-10-13"):
+    """Weekly counts that peak in each winter, with no rows for the weeks out of season."""
+    dates = pd.date_range("2022-06-05", last, freq="7D")
+    week = dates.isocalendar().week.to_numpy(int)
+    counts = np.random.default_rng(3).poisson(scale * (1 + 50 * np.exp(-(((week + 23) % 52 - 26) ** 2) / 40)))
+    return pd.Series(counts + 1.0, dates)[(week >= weeks[0]) | (week <= weeks[1])]
+
+
+@pytest.mark.parametrize("scale", [0.5, 25])
+@pytest.mark.parametrize("weeks", [(40, 20), (37, 14)])
+@pytest.mark.parametrize("cumulative", [False, True])
+def test_the_summer_between_seasons_is_neither_zeros_nor_a_batch(scale, weeks, cumulative):
+    new = winters(scale, weeks)
+    result = clean(CountSeries.from_cumulative(new.cumsum()) if cumulative else CountSeries.from_new(new))
+    assert result.new.drop(new.index).isna().all()
+    assert (result.span == 1).all()
+    assert result.resumed.isocalendar()[:2] == (2024, weeks[0] + cumulative)
+    assert "after a break" in too_few(result.new)
+    assert prepare(result).dates[0] == result.resumed
+
+
+def test_a_season_that_has_run_long_enough_has_a_trend():
+    assert too_few(clean(CountSeries.from_new(winters(25, last="2024-12-01"))).new) is None
+
+
+def test_months_without_a_row_after_an_outbreak_died_out_are_zeros():
+    assert_counts(cleaned([9, 4, 1, 1, 1, *[ABSENT] * 70, 3, 6]), [9, 4, 1, 1, 1, *[0] * 70, 3, 6])
+
+
+def measured(values, measure, step="D", **rules):
+    return clean(replace(CountSeries.from_new(dated(values, step)), measure=measure), CleaningRules(**rules))
+
+
+@pytest.mark.parametrize("measure", ["rate", "percent", "level"])
+def test_only_counts_are_moved_between_dates(measure):
+    values = [10, 11, 10, 11, 10, 11, 10, 0, 0, 31, 10, -4, 11, *[ABSENT, 10] * 3, 95, 11, 10]
+    result = measured(values, measure, dumps="spread", absent="carried")
+    assert result.new.dropna().equals(result.published[result.published >= 0].rename("new"))
+    assert not any("count" in note.text or "backlog" in note.text for note in result.notes)
+    assert not result.is_counts
+
+
+def test_notes_are_rounded_for_the_measure():
+    values = [0.0021, 0.0023, 0.0022, 0.0024, 0.0023, 0.0022, 0.0024, 0.0023, 0.0813, 0.0022]
+    (note,) = measured(values, "percent").notes
+    assert note.text.startswith("The value of 0.0813% on 9 March 2021 stands far above the 0.0023%")
+
+
+@settings(max_examples=40)
+@given(
+    values=st.lists(st.sampled_from([0, 0, 3, 41, 46, 53, 130, 900, -3, NAN, ABSENT]), max_size=30),
+    step=st.sampled_from(["D", "7D"]),
+    measure=st.sampled_from(["rate", "level"]),
+    unit=st.sampled_from([2.0**-20, 2.0**12]),
+)
+def test_a_change_of_unit_changes_nothing(values, step, measure, unit):
+    values = [41, 46, 53, 46] * 5 + values
+    one = measured(values, measure, step)
+    other = measured([value if value is ABSENT else value * unit for value in values], measure, step)
+    np.testing.assert_allclose(other.new / unit, one.new)
+    np.testing.assert_allclose(other.weight, one.weight)
+    assert [(note.kind, note.date) for note in other.notes] == [(note.kind, note.date) for note in one.notes]
+    assert too_few(other.new, measure) == too_few(one.new, measure)
+
+
+def test_only_counts_can_be_too_small():
+    beds = dated([4, 6, 3, 5] * 4, "7D")
+    assert too_few(beds) and too_few(beds, "level") is None

@@ -5,6 +5,7 @@ from hypothesis import strategies as st
 from numpy.testing import assert_allclose
 
 from tests.models.gompertz.series import totals
+from tsgc.data import CleaningRules, CountSeries, clean
 from tsgc.models import SSModelDynamicGompertz
 from tsgc.models.gompertz.zeros import treat_zeros
 from tsgc.periods import DAILY
@@ -85,6 +86,25 @@ def test_unknown_totals_at_either_end_and_inside():
     res = fit(total)
     assert_undisturbed(res)
     assert res.last_total == pytest.approx(1e5 + THOUSANDS.sum(), rel=0.002)
+
+
+def test_a_cleaned_series_is_not_repaired_again():
+    new = THOUSANDS.copy()
+    new[30:32] = 0, new[30] + new[31]
+    total = totals(new, 1e5)
+    history = clean(CountSeries.from_cumulative(total), CleaningRules(batches="keep"))
+    assert np.isnan(fit(total).counts.usable[31])
+    assert fit(total, new=history).counts.usable[31] == new[31]
+
+
+def test_last_counts_that_seem_incomplete_get_no_weight():
+    history = clean(
+        CountSeries.from_cumulative(totals((THOUSANDS * (1 - 0.75 * 0.6 ** DAYS[::-1])).round(), 1e5))
+    )
+    assert fit(history.cumulative).daily_growth()["fit"].iloc[-1] < 0
+    res = fit(history.cumulative, new=history)
+    assert res.daily_growth()["fit"].iloc[-1] == pytest.approx(0.02, abs=0.005)
+    assert "last doubtful counts are left out" in res.notes[-1]
 
 
 @given(st.lists(st.sampled_from([0, 0, 0, 1, 7, 0.25, 900, -5, np.nan]), min_size=1, max_size=60))

@@ -9,6 +9,8 @@ from dateutil.easter import easter
 
 from tsgc.errors import InputError, did_you_mean
 
+_CHRISTMAS = "Christmas and New Year"
+
 
 class DayKind(IntEnum):
     """How a day stands to the holidays. Of two kinds that fit, a day is the earlier one."""
@@ -51,7 +53,7 @@ def named_days(country: str | None, year: int) -> tuple[dict[datetime.date, str]
     sunday, day = easter(year), datetime.timedelta(days=1)
     new_year, christmas = datetime.date(year, 1, 1), datetime.date(year, 12, 25)
     breaks = {
-        "Christmas and New Year": [new_year + day * n for n in range(3)]
+        _CHRISTMAS: [new_year + day * n for n in range(3)]
         + [christmas + day * n for n in range(-1, 7)],
         "Easter": [sunday + day * n for n in range(-2, 2)],
     }
@@ -64,6 +66,14 @@ def named_days(country: str | None, year: int) -> tuple[dict[datetime.date, str]
     # A country has a break if it keeps a holiday in it, other than New Year's Day.
     kept = {name for date, name in in_breaks.items() if date in holidays and date > new_year + 2 * day}
     return holidays, {date: name for date, name in in_breaks.items() if name in kept}
+
+
+def in_christmas_break(days: np.ndarray, country: str | None) -> np.ndarray:
+    """Tell which of these rising days are in a Christmas break, when many surgeries close altogether."""
+    first, last = days[[0, -1]].astype("datetime64[Y]").astype(int) + 1970
+    breaks = (named_days(country, year)[1] for year in range(first, last + 1))
+    dates = [date for named in breaks for date, name in named.items() if name == _CHRISTMAS]
+    return np.isin(days, np.array(dates, "datetime64[D]"))
 
 
 def kinds_of(first: np.datetime64, length: int, country: str | None) -> np.ndarray:

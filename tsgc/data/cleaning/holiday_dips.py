@@ -5,21 +5,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsgc.data.cleaning.days_off import DayKind, kinds_of, named_days
+from tsgc.data.cleaning.days_off import DayKind, in_christmas_break, kinds_of, named_days
 from tsgc.data.cleaning.draft import Draft
 from tsgc.data.cleaning.repairs import lagged, runs
 from tsgc.periods import Frequency
 from tsgc.wording import numbers
 
-_USUAL_DIPS = np.array([0.3, 0.25, 0.1, 0.0])
-"""The fall in the log count on each DayKind, until a series has shown its own."""
-_DIP_SPREADS = np.array([0.35, 0.3, 0.15, 0.1])
+_USUAL_DIPS = np.array([0.3, 0.25, 0.1, 0.0, 0.0])
+"""The fall in the log count on each DayKind, and the further fall all through the Christmas break, until
+a series has shown its own."""
+_DIP_SPREADS = np.array([0.35, 0.3, 0.15, 0.1, 0.25])
 """The standard deviations of those falls from one series to another."""
 _CHANCE = 0.2
 """The standard deviation of a day's fall from one holiday to another."""
 _INTERPOLATION_ERROR = 0.2
 """That of a log count about the line between the ordinary weeks on either side."""
 _YEARS = 4
+_CAUTION = [1, 1.5]
 _GROWTH_KEPT = 0.7
 """The share of the growth before a holiday that is expected to go on through it."""
 _RECENT_DAYS, _COMING_DAYS = 14, 7
@@ -29,7 +31,7 @@ _NOTICEABLE = 0.1
 
 @dataclass(frozen=True, eq=False)
 class HolidayEffects:
-    """The falls in a series' log count on each DayKind, as a normal distribution."""
+    """The falls in a series' log count on each kind of holiday, as a normal distribution."""
 
     country: str | None
     frequency: Frequency
@@ -81,21 +83,22 @@ def allow_for_holidays(draft: Draft) -> None:
         draft.share[first : len(draft)] = np.exp(-np.minimum(blamed, dip))
     if draft.daily:
         blamed += _made_up(np.nan_to_num(np.exp(expected)), np.nan_to_num(shortfall), marked)
-    draft.doubt[first : len(draft)] += (blamed**2 - np.nan_to_num(noise)).clip(min=0)
+    draft.doubt[first : len(draft)] += _CAUTION[draft.daily]**2 * (blamed**2 - np.nan_to_num(noise)).clip(min=0)
     if marked[-frequency.block :].any():
         draft.unsettle(first + runs(marked)[-1][0])
     _note(draft, float(blamed[-frequency.block :].mean()))
 
 
 def _exposure(after: np.datetime64, periods: int, frequency: Frequency, country: str | None) -> np.ndarray:
-    """Return, for the periods after a date, the share of each one's days that are of each holiday kind."""
+    """Return, for the periods after a date, the share of each one's days that each kind of dip applies to."""
     days = int(frequency.days)
-    kinds = kinds_of(after + 1, periods * days, country).reshape(periods, days)
-    return (kinds[:, :, None] == np.arange(DayKind.ORDINARY)).mean(axis=1)
+    kinds = kinds_of(after + 1, periods * days, country)[:, None] == np.arange(DayKind.ORDINARY)
+    christmas = in_christmas_break(after + 1 + np.arange(periods * days), country)
+    return np.column_stack([kinds, christmas]).reshape(periods, days, -1).mean(axis=1)
 
 
 def _chance(exposure: np.ndarray, frequency: Frequency) -> np.ndarray:
-    return _CHANCE * np.sqrt(exposure.sum(axis=1) / frequency.days)
+    return _CHANCE * np.sqrt(exposure[:, : DayKind.ORDINARY].sum(axis=1) / frequency.days)
 
 
 def _without_holidays(logs: np.ndarray, skipped: np.ndarray, week: int) -> tuple[np.ndarray, np.ndarray]:

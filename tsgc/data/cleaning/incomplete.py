@@ -28,7 +28,8 @@ _SUDDEN_MARGIN = 10.0
 """A gradual fall is the usual kind, so a sudden one must explain this much more, as a chi-square."""
 _CAUTION = 2.0
 """Counts all fall short together, so each is doubted by this many times its own shortfall."""
-_LEAST_SHORTFALL = 0.05
+_DOUBTED_DAYS = 22
+"""Counts of three weeks ago are taken as complete."""
 _ABRUPT_STOP = 10
 
 
@@ -90,8 +91,9 @@ def _shortfall(draft: Draft) -> np.ndarray | None:
         or _SUDDEN_DAYS <= best < week
     ):
         return None
-    shortfall = depths[best] * shapes[best]
-    return shortfall[shortfall > _LEAST_SHORTFALL]
+    shape = shapes[best, -_DOUBTED_DAYS:]
+    shortfall = depths[best] * (shape - shape[0])
+    return shortfall[shortfall > 0]
 
 
 def _ordinary_covariance(counts: np.ndarray, draft: Draft) -> np.ndarray:
