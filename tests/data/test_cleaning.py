@@ -121,6 +121,10 @@ def test_a_correction_is_taken_from_earlier_counts_in_proportion():
     assert_counts(cleaned([100, 200, -100, 500], corrections="ignore"), [100, 200, NAN, 500])
 
 
+def test_a_fall_of_half_the_total_leaves_the_level_alone():
+    assert_counts(cleaned([1000] * 20 + [-10_000, 1000]), [1000] * 20 + [NAN, 1000])
+
+
 @pytest.mark.parametrize("slip", [0, 50400])
 def test_a_mistyped_total_changes_no_other_day(slip):
     result = cleaned_totals([5000, 5100, 5200, 5300, slip, 5500, 5600])

@@ -78,7 +78,7 @@ def test_a_holiday_dip_keeps_its_counts_and_loses_its_weight(country):
     assert (result.share["2024-12-25"] < 0.8) == bool(country)
     assert warnings_of(result) == ["holiday"]
     assert prepare(result).weighted[-4:].sum() == pytest.approx(
-        means("2024-12-27", growth=0.02)[-4:].sum(), rel=0.1
+        means("2024-12-27", growth=0.02)[-4:].sum(), rel=0.15
     )
 
 

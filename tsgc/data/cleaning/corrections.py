@@ -7,6 +7,8 @@ from tsgc.data.cleaning.repairs import level_before, share_out
 
 _RESTART_SHARE, _SMALLEST_RESTART = 0.8, 20
 """A fall of more than this share of the total, and of more than this many cases, is a fresh start."""
+_MOST_ABSORBED = 0.25
+"""Taking more than this share from every earlier count would put a false step into the trend."""
 _SLIP_REACH = 7
 """The periods within which a mistyped total is put right."""
 
@@ -56,5 +58,7 @@ def _absorb(draft: Draft, first: int, at: int) -> str:
     if not first and draft.opening > total:
         draft.opening -= fall
         return "the fall was taken from the total that the series starts with"
+    if fall > max(_MOST_ABSORBED * total, _SMALLEST_RESTART * draft.grain):
+        return "as that is too much to take from them evenly, earlier counts were left as they are"
     draft.counts[earlier] = share_out(max(total - fall, 0), draft.counts[earlier], draft.whole)
     return "earlier counts were lowered in proportion to match"

@@ -53,8 +53,7 @@ def named_days(country: str | None, year: int) -> tuple[dict[datetime.date, str]
     sunday, day = easter(year), datetime.timedelta(days=1)
     new_year, christmas = datetime.date(year, 1, 1), datetime.date(year, 12, 25)
     breaks = {
-        _CHRISTMAS: [new_year + day * n for n in range(3)]
-        + [christmas + day * n for n in range(-1, 7)],
+        _CHRISTMAS: [new_year + day * n for n in range(3)] + [christmas + day * n for n in range(-1, 7)],
         "Easter": [sunday + day * n for n in range(-2, 2)],
     }
     in_breaks = {date: name for name, dates in breaks.items() for date in dates}

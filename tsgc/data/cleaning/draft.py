@@ -17,6 +17,8 @@ from tsgc.wording import numbers
 if TYPE_CHECKING:
     from tsgc.data.cleaning.holiday_dips import HolidayEffects
 
+_SMALLEST_ROUNDED = 1e-3
+
 
 class Draft:
     """What the rules read and change. Each array has an entry for each period, from the first."""
@@ -118,6 +120,8 @@ class Draft:
         for report, start in self.batches.items():
             reported[start:report] = False
         totals = self.opening + np.nancumsum(self.counts)
+        if self.grain > _SMALLEST_ROUNDED:
+            totals = totals.round(9)  # So that sums of decimals come out as they were published.
         withheld, bounds = np.flatnonzero(self.width[:published]), None
         if withheld.size:
             lower = self.published[withheld]
@@ -126,7 +130,7 @@ class Draft:
             )
         return CleanSeries(
             new=pd.Series(self.usable(), dates, name="new"),
-            cumulative=pd.Series(totals.round(9) if self.adds_up else totals, dates, name="cumulative"),
+            cumulative=pd.Series(totals, dates, name="cumulative"),
             published=pd.Series(self.published, all_dates, name="published"),
             notes=tuple(sorted(self.notes, key=lambda note: note.date or dates[0])),
             frequency=self.frequency,

@@ -11,17 +11,23 @@ from tsgc.data.cleaning.repairs import lagged, runs
 from tsgc.periods import Frequency
 from tsgc.wording import numbers
 
-_USUAL_DIPS = np.array([0.3, 0.25, 0.1, 0.0, 0.0])
+_USUAL_DIPS = np.array([0.3, 0.25, 0.05, -0.1, 0.0])
 """The fall in the log count on each DayKind, and the further fall all through the Christmas break, until
 a series has shown its own."""
 _DIP_SPREADS = np.array([0.35, 0.3, 0.15, 0.1, 0.25])
 """The standard deviations of those falls from one series to another."""
 _CHANCE = 0.2
 """The standard deviation of a day's fall from one holiday to another."""
-_INTERPOLATION_ERROR = 0.2
-"""That of a log count about the line between the ordinary weeks on either side."""
+_BEND = 0.25
+"""That of the real trend during holidays, about the line between the ordinary weeks on either side."""
+_ORDINARY_NOISE = 0.15
+_DEEPEST = 1.5
+"""One day without a report teaches no deeper dip than this."""
 _YEARS = 4
-_CAUTION = [1, 1.5]
+_DAILY_REACH, _WEEKLY_REACH = 2.0, 1.5
+"""The standard deviations by which a shortfall may exceed the usual dip and still be blamed on a holiday."""
+_DAILY_CAUTION = 1.5
+"""Neighbouring days fall short together, so each is doubted by this many times its own shortfall."""
 _GROWTH_KEPT = 0.7
 """The share of the growth before a holiday that is expected to go on through it."""
 _RECENT_DAYS, _COMING_DAYS = 14, 7
@@ -49,7 +55,7 @@ class HolidayEffects:
         half = (draws + 1) // 2  # Each draw is mirrored by another, which keeps the median steady.
         errors = exposure @ np.linalg.cholesky(self.covariance) @ rng.standard_normal((len(self.dips), half))
         errors += _chance(exposure, self.frequency)[:, None] * rng.standard_normal((periods, half))
-        expected = exposure @ self.dips.clip(min=0) * (self.country is not None)
+        expected = exposure @ self.dips * (self.country is not None)
         return np.exp(np.hstack([errors, -errors])[:, :draws] - expected[:, None])
 
 
@@ -72,18 +78,20 @@ def allow_for_holidays(draft: Draft) -> None:
     )
     shortfall, noise = np.where(marked, expected - logs, np.nan), np.exp(-expected)
     seen = enclosed & ~np.isnan(shortfall)
-    draft.holidays = effects = _learn(draft, exposure[seen], shortfall[seen], noise[seen])
+    spell = np.cumsum(~marked)  # The same number for all the periods of one run of holidays.
+    draft.holidays = effects = _learn(draft, exposure[seen], shortfall[seen], noise[seen], spell[seen])
 
     dip = (exposure @ effects.dips).clip(min=0)
     spread = np.hypot(
         np.sqrt(((exposure @ effects.covariance) * exposure).sum(axis=1)), _chance(exposure, frequency)
     )
-    blamed = np.nan_to_num(shortfall).clip(0, dip + 2 * spread)
+    reach, caution = (_DAILY_REACH, _DAILY_CAUTION) if draft.daily else (_WEEKLY_REACH, 1)
+    blamed = np.nan_to_num(shortfall).clip(0, dip + reach * spread)
     if country:
         draft.share[first : len(draft)] = np.exp(-np.minimum(blamed, dip))
     if draft.daily:
         blamed += _made_up(np.nan_to_num(np.exp(expected)), np.nan_to_num(shortfall), marked)
-    draft.doubt[first : len(draft)] += _CAUTION[draft.daily]**2 * (blamed**2 - np.nan_to_num(noise)).clip(min=0)
+    draft.doubt[first : len(draft)] += caution**2 * (blamed**2 - np.nan_to_num(noise)).clip(min=0)
     if marked[-frequency.block :].any():
         draft.unsettle(first + runs(marked)[-1][0])
     _note(draft, float(blamed[-frequency.block :].mean()))
@@ -107,6 +115,10 @@ def _without_holidays(logs: np.ndarray, skipped: np.ndarray, week: int) -> tuple
     growth = ordinary - lagged(ordinary, week)
     latest = growth[~np.isnan(growth)][-max(week, 2) :]
     rate = _GROWTH_KEPT * np.median(latest) if latest.size else 0.0
+    if week == 1 and latest.size:
+        last = np.flatnonzero(~np.isnan(ordinary))[-1]
+        if not (logs[last:] < logs[last]).any():
+            rate = min(rate, 0.0)  # Winter waves often slow down just then, which is no dip.
     expected, enclosed = np.full(len(logs), np.nan), np.zeros(len(logs), bool)
     for weekday in range(week):
         same = ordinary[weekday::week]
@@ -118,11 +130,15 @@ def _without_holidays(logs: np.ndarray, skipped: np.ndarray, week: int) -> tuple
     return expected, enclosed
 
 
-def _learn(draft: Draft, exposure: np.ndarray, shortfall: np.ndarray, noise: np.ndarray) -> HolidayEffects:
+def _learn(
+    draft: Draft, exposure: np.ndarray, shortfall: np.ndarray, noise: np.ndarray, spell: np.ndarray
+) -> HolidayEffects:
     """Update the usual dips by those of the series' own earlier holidays."""
-    weights = 1 / (noise + _INTERPOLATION_ERROR**2 + _chance(exposure, draft.frequency) ** 2)
-    covariance = np.linalg.inv(np.diag(_DIP_SPREADS**-2) + (exposure.T * weights) @ exposure)
-    dips = covariance @ (_USUAL_DIPS / _DIP_SPREADS**2 + exposure.T @ (weights * shortfall.clip(-1.5, 1.5)))
+    own = noise + _ORDINARY_NOISE**2 + _chance(exposure, draft.frequency) ** 2
+    errors = np.diag(own) + _BEND**2 * np.equal.outer(spell, spell)
+    weighted = np.linalg.solve(errors, exposure).T
+    covariance = np.linalg.inv(np.diag(_DIP_SPREADS**-2) + weighted @ exposure)
+    dips = covariance @ (_USUAL_DIPS / _DIP_SPREADS**2 + weighted @ shortfall.clip(-_DEEPEST, _DEEPEST))
     return HolidayEffects(draft.series.country, draft.frequency, dips, covariance)
 
 

@@ -14,7 +14,7 @@ _PERIODS, _LEAST_PERIODS = 42, 15
 _BEND = 0.3
 """The standard deviation of a real change in weekly growth over a week; for longer periods, over one."""
 _LEAST_NOISE = 0.05
-_EVIDENCE = 3.0
+_EVIDENCE = 2.5
 """The standard errors by which the last counts must fall short."""
 _MOST_REPORTED = 0.5
 """The last count must seem to be less than this share of its final value."""
@@ -28,6 +28,10 @@ _SUDDEN_MARGIN = 10.0
 """A gradual fall is the usual kind, so a sudden one must explain this much more, as a chi-square."""
 _CAUTION = 2.0
 """Counts all fall short together, so each is doubted by this many times its own shortfall."""
+_DEEPEST = 2.0
+"""However few the last cases are, earlier counts are doubted as if its shortfall were no more than this."""
+_EXPLAINED = 0.1
+"""A count with more doubt than this already has another explanation, such as a holiday."""
 _DOUBTED_DAYS = 22
 """Counts of three weeks ago are taken as complete."""
 _ABRUPT_STOP = 10
@@ -65,35 +69,45 @@ def doubt_falling_end(draft: Draft) -> None:
 def _shortfall(draft: Draft) -> np.ndarray | None:
     """Return by how much, in logs, the last counts seem to fall short, or None if they do not."""
     counts, week = draft.usable() / draft.grain, draft.frequency.block
+    cycle = draft.frequency.seasonal_period or 1
     counts[(draft.spans() > 1) | (draft.awaited[: len(draft)] & (counts == 0))] = np.nan
     counts, doubt = counts[-_PERIODS:], draft.doubt[: len(draft)][-_PERIODS:]
+    doubt = doubt + (doubt > _EXPLAINED)
     known, ages = ~np.isnan(counts), np.arange(len(counts))[::-1]
     if known.sum() < _LEAST_PERIODS or (last := np.flatnonzero(known)[-1]) < len(counts) - min(week, 2):
         return None
-    if counts[last] >= _FALLEN * counts[last - (draft.frequency.seasonal_period or 1)]:
+    if counts[last] >= _FALLEN * counts[last - cycle]:
         return None
-    sudden = [1.0 * (ages < periods) for periods in range(1, week + 1)]
+    sudden = [1.0 * (ages < periods) for periods in range(1, 2 * week)]
     # A series that comes in batches is dated by report, so its earlier counts will not grow.
     by_event = draft.daily and sum(report >= len(draft) - 3 * week for report in draft.batches) < 2
     shapes = np.array(sudden + [1 / (1 + ages / delay) for delay in _DELAYS if by_event])
 
-    # Generalised least squares of the log counts on each shape in turn.
     covariance = (_ordinary_covariance(counts, draft) + np.diag(doubt))[np.ix_(known, known)]
-    weighted = np.linalg.solve(covariance, shapes[:, known].T).T
-    precision = (weighted * shapes[:, known]).sum(axis=1).clip(min=1e-9)
-    logs = np.log(counts[known] + 0.5)
-    depths = weighted @ (logs.mean() - logs) / precision
-    explained = depths.clip(min=0) ** 2 * precision
-    best = int((explained - _SUDDEN_MARGIN * (np.arange(len(shapes)) < week)).argmax())
-    if (
-        explained[best] < _EVIDENCE**2
-        or depths[best] < -np.log(_MOST_REPORTED)
-        or _SUDDEN_DAYS <= best < week
-    ):
+    depths, evidence = _fit(shapes[:, known], np.log(counts[known] + 0.5), covariance, cycle + 2)
+    best = int((evidence**2 - _SUDDEN_MARGIN * (np.arange(len(shapes)) < len(sudden))).argmax())
+    is_deep = depths[best] * shapes[best, last] > -np.log(_MOST_REPORTED)
+    if evidence[best] < _EVIDENCE or not is_deep or _SUDDEN_DAYS <= best < len(sudden):
         return None
     shape = shapes[best, -_DOUBTED_DAYS:]
-    shortfall = depths[best] * (shape - shape[0])
+    shortfall = min(depths[best], _DEEPEST) * (shape - shape[0])
     return shortfall[shortfall > 0]
+
+
+def _fit(
+    shapes: np.ndarray, logs: np.ndarray, covariance: np.ndarray, terms: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return each shape's depth by generalised least squares, and that depth in standard errors.
+
+    The errors are enlarged where the counts are more erratic than `covariance` allows, given a fit with
+    that many `terms`.
+    """
+    inverse, lack = np.linalg.inv(covariance), logs.mean() - logs
+    precision = ((shapes @ inverse) * shapes).sum(axis=1).clip(min=1e-9)
+    depths = (shapes @ inverse @ lack / precision).clip(min=0)
+    explained = depths**2 * precision
+    misfit = (lack @ inverse @ lack - explained.max()) / max(len(logs) - terms, 1)
+    return depths, np.sqrt(explained / max(misfit, 1))
 
 
 def _ordinary_covariance(counts: np.ndarray, draft: Draft) -> np.ndarray:

@@ -48,6 +48,10 @@ def grain_of(values: np.ndarray) -> float:
     positive = values[values > 0]
     if positive.size < 2:
         return float(positive.max(initial=0)) or 1.0
-    noise = np.median(np.diff(positive) ** 2 / (positive[1:] + positive[:-1])) / _MEDIAN_OF_SQUARED_NORMAL
+    # Neighbours differ by any weekly pattern too, and values a week apart by the trend.
+    pairs = [(positive[lag:], positive[:-lag]) for lag in (1, 7) if lag < positive.size]
+    noise = (
+        min(np.median((one - other) ** 2 / (one + other)) for one, other in pairs) / _MEDIAN_OF_SQUARED_NORMAL
+    )
     steps = np.diff(np.unique(positive))
     return float(max(noise, steps.min() if steps.size else 0, _FINEST_GRAIN * np.median(positive)))
