@@ -11,12 +11,15 @@ from tsgc.wording.numbers import count, upper_first
 _COUNTED = {
     "case": "cases",
     "death": "deaths",
-    "admiss": "admissions",
+    r"admiss|adm(?![a-z])": "admissions",
     "hospitali[sz]": "admissions",
+    "visit": "visits",
+    "consultation": "consultations",
     "sales": "sales",
     "download": "downloads",
 }
 _MEASURED = {"rate": "rate", "percent": "percentage", "proportion": "proportion", "level": "level"}
+_SAYS_NOTHING = {"", "%", "count", "n", "number", "value", "values", *_MEASURED, *_MEASURED.values()}
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,8 @@ class Subject:
     plural: bool
     measure: str
     unit: str | None
+    called: str | None = None
+    """The file's own name for the values, where the noun does not say what they are of."""
 
     @classmethod
     def of(cls, settings: Series, series: CountSeries) -> Self:
@@ -38,7 +43,10 @@ class Subject:
             usual = "counts" if series.frequency.months else "cases"
             return cls(name or _counted(series, settings.file) or usual, True, measure, unit)
         if not name:
-            return cls(f"the {_MEASURED[measure]}", False, measure, unit)
+            own_names = (
+                text for text in (series.name, *series.labels) if text.casefold() not in _SAYS_NOTHING
+            )
+            return cls(f"the {_MEASURED[measure]}", False, measure, unit, next(own_names, None))
         if measure != "level" and _is_plural(name):
             return cls(f"the {_MEASURED[measure]} of {name}", False, measure, unit)
         return cls(name, _is_plural(name), measure, unit)

@@ -98,8 +98,7 @@ class Histories:
         """Return the counts dated up to `end`, with all that has since been reported for those dates."""
         if end >= self.dates[-1]:
             return self.whole
-        series, day = (self.series, end) if self.series.reports is None else (self.series.until(end), None)
-        return history_on(series, self.rules_until(end), self.nowcast_options, day, self.seed)
+        return history_on(self.series, self.rules_until(end), self.nowcast_options, seed=self.seed, end=end)
 
     def after(self, span: Span, periods: int) -> pd.Series:
         """Return the settled counts of up to that many periods after a window."""

@@ -85,7 +85,9 @@ def backtest(
     latest = known_on()[0]
     settled = outcomes(latest)
     dates = _origins(settled.index, origins, block if step is None else whole_number(step, "step"), periods)
-    attempt = partial(_attempt, known_on, _publication_lag(counts), forecaster or forecast, periods, seed)
+    attempt = partial(
+        _attempt, _Past(counts, known_on, latest.draws is not None), forecaster or forecast, periods, seed
+    )
     attempts = dict(zip(dates, map(attempt, dates), strict=True))
     left_out = {date: reason for date, reason in attempts.items() if isinstance(reason, str)}
     made = [attempt for attempt in attempts.values() if isinstance(attempt, Attempt)]
@@ -129,11 +131,24 @@ def outcomes(latest: CleanSeries) -> pd.Series:
     return expected[~unsettled.cummax()]
 
 
-def _publication_lag(series: CountSeries) -> pd.Timedelta:
-    """Return how long after its last date a version of the series appears."""
-    if series.reports is None:
-        return pd.Timedelta(0)
-    return max(series.reports["report_date"].max() - series.values.index[-1], pd.Timedelta(0))
+@dataclass(frozen=True, eq=False)
+class _Past:
+    """A series as it stood when each of its dates was the last."""
+
+    series: CountSeries
+    known_on: Callable[[pd.Timestamp], tuple[CleanSeries, Any]]
+    needs_nowcast: bool
+
+    def at(self, origin: pd.Timestamp) -> CleanSeries:
+        if self.series.reports is None:
+            return self.known_on(origin)[0]
+        # A version appears some days after its last date.
+        reported = self.series.reports["report_date"]
+        day = origin + max(reported.max() - self.series.values.index[-1], pd.Timedelta(0))
+        history = self.known_on(day)[0]
+        if self.needs_nowcast and history.draws is None and day >= reported.min():
+            raise InputError("There were too few reports for a nowcast.")
+        return history
 
 
 def _origins(dates: pd.Index, origins: int | Sequence[Any], step: int, periods: int) -> list[pd.Timestamp]:
@@ -145,16 +160,11 @@ def _origins(dates: pd.Index, origins: int | Sequence[Any], step: int, periods: 
 
 
 def _attempt(
-    known_on: Callable[[pd.Timestamp], tuple[CleanSeries, Any]],
-    lag: pd.Timedelta,
-    forecaster: Forecaster,
-    periods: int,
-    seed: int,
-    origin: pd.Timestamp,
+    past: _Past, forecaster: Forecaster, periods: int, seed: int, origin: pd.Timestamp
 ) -> Attempt | str:
     """Return the forecast from one origin, or the reason why there is none. Cutting comes before cleaning."""
     try:
-        history = known_on(origin + lag)[0]
+        history = past.at(origin)
         block = history.frequency.block
         if len(history.new) < LEAST_HISTORY * block:
             return "Too little history."

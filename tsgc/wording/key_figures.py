@@ -59,7 +59,7 @@ def _last_row(facts: Facts) -> Row:
     elif value != published:
         estimated = f", with {numbers.plural(last['unknown'], 'day')} estimated" if last["unknown"] else ""
         remarks.append(f"adjusted from {published} as published{estimated}")
-    if last["change"] is not None:
+    if last["change"] is not None and not facts["too_few"]:
         remarks.append(f"{change(last['change'])} on the {last['against']} before")
     return label, value, "; ".join([*remarks, *_per_head(last["count"], facts)])
 
@@ -72,7 +72,9 @@ def _per_head(value: float, facts: Facts) -> list[str]:
 
 def _peak_rows(facts: Facts) -> list[Row]:
     found, block = facts["peak"], facts["block"]
-    rows = [("Peak", *peak(found, facts["period"]))]
+    out_of_season = facts["season"] and not facts["season"]["began"]
+    below = out_of_season and found["top_week"]["count"]["fit"] < facts["season"]["thresholds"]["low"]
+    rows = [("Off-season peak" if below else "Peak", *peak(found, facts["period"]))]
     if is_rising(facts):
         label = f"Peak within {', '.join(found['within'])} {block}s"
         rows.append((label, ", ".join(map(chance, found["within"].values())), "probabilities"))

@@ -18,6 +18,7 @@ _CHANGES = {
     "batch": "Catch-up reports",
     "correction": "Downward corrections",
     "dump": "Spikes",
+    "nowcast": "Counts still to be reported",
     "missed": "Missed reports",
 }
 
@@ -56,7 +57,8 @@ def observed(value: float, facts: Facts) -> str:
 def what(facts: Facts) -> str:
     """The series' name as a label: `Sales (millions)`, `Rate (per 100,000)`."""
     name = numbers.upper_first(facts["noun"].removeprefix("the "))
-    return f"{name} ({facts['unit']})" if facts["unit"] else name
+    details = ", ".join(filter(None, [facts["called"], facts["unit"]]))
+    return f"{name} ({details})" if details else name
 
 
 def shown_growth(facts: Facts) -> tuple[Facts, str]:
@@ -74,8 +76,8 @@ def verdict(facts: Facts) -> str:
         value = "count" if facts["measure"] == "count" else "value"
         return f"Data too old: the last {value} of {noun} is for {last}, {age} before {day(facts['date'])}."
     if call == "too few data":
-        reason, since = facts["too_few"], when(facts["start"], facts["period"])
-        return f"There are too few data since {since} for a trend in {noun}: {reason[0].lower()}{reason[1:]}"
+        reason = facts["too_few"]
+        return f"There are too few data for a trend in {noun}: {reason[0].lower()}{reason[1:]}"
     past = facts["end"] < facts["last_date"]
     then = (
         f"{'On' if facts['period'] == 'day' else 'In'} {numbers.period(facts['end'], facts['period'])}, "

@@ -11,14 +11,14 @@ def record(study: Study) -> Section:
     if not study.forecast:
         return Section()
     scored, lead, models = study.record, study.spec.all_models[0].lead, study.models
-    table = scored.table
+    table, reports = scored.table, study.series.reports
     results = {
         "origins": table["origin"].nunique(),
         "left_out": len(scored.left_out),
         "relative_wis": scored.relative_wis,
         "horizons": scored.summary(),
         "calls": scored.calls,
-        "as_known_then": study.nowcast is not None and study.series.reports is not None,
+        "as_known_then": reports is not None and (table["origin"] >= reports["report_date"].min()).all(),
         "lead": lead and {"name": lead.name, "lag": models.recipes[0].lag, "chosen": lead.lag == "auto"},
     }
     section = Section(results, warnings=scored.warnings)

@@ -24,8 +24,9 @@ def season(study: Study) -> Section:
             for name, weeks in tops.items()
         ],
     }
-    # Each season is moved onto the current one's dates, by its distance from its own start.
-    aligned = {name: found.weeks[name].shift(1, found.start - found.starts[name]) for name in shown}
+    # Each season is moved onto the current one's dates, by whole weeks.
+    moves = {name: round((found.start - found.starts[name]).days / 7) for name in shown}
+    aligned = {name: found.weeks[name].shift(7 * weeks, "D") for name, weeks in moves.items()}
     forecast = study.forecast and blocks_ahead(study, study.forecast)
     figure = seasons_compared(aligned, found.thresholds, forecast, study.subject.axis_label("week"))
     return Section(results, {"seasons.csv": found.by_week()}, {"season": figure})
