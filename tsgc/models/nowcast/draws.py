@@ -19,8 +19,8 @@ def draw_finals(
     spread = np.sqrt(np.log1p(error**2))[:, None]
     shock = LARGEST_ERROR * np.tanh(spread * _shocks(len(error), draws, rng) / LARGEST_ERROR)
     dispersion = (expected.variance / expected.moving.clip(1e-9))[:, None]
-    added = expected.additions[:, None] * np.exp(shock - spread**2 / 2)
-    removed = expected.removals[:, None] * np.exp(-shock - spread**2 / 2)
+    added = expected.additions[:, None] * np.exp(shock)
+    removed = expected.removals[:, None] * np.exp(-shock)
     changes = _scatter(added, dispersion, whole, rng) - _scatter(removed, dispersion, whole, rng)
     return expected.counts[:, None] + changes
 

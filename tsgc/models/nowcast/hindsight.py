@@ -29,13 +29,15 @@ def with_hindsight(triangle: Triangle, expected: Outstanding) -> tuple[Outstandi
     """Return what is outstanding at present, freed of past bias, and its relative error at each age."""
     week = triangle.frequency.block
     errors, resolved = _outcomes(triangle, expected)
-    factors = np.exp(_bias(expected, errors, resolved, week))[:, None]
+    strain, drift = _bias(expected, errors, resolved, week)
+    factors = np.exp(strain + drift)[:, None]
     errors -= (factors[:-1] - 1) * resolved * expected.additions[:-1]
     expected = replace(expected, additions=expected.additions * factors)
     present, unseen = expected[-1], triangle.now - triangle.reports[-1]
     error = _relative_errors(expected[:-1], errors, resolved, week)
     error = error[(np.arange(triangle.final_age) - unseen).clip(0)]
-    return present, np.hypot(error, present.doubt / present.moving.clip(1e-9))
+    # Delays that have drifted may drift as far again.
+    return present, np.sqrt(error**2 + drift**2 + (present.doubt / present.moving.clip(1e-9)) ** 2)
 
 
 def _outcomes(triangle: Triangle, expected: Outstanding) -> tuple[np.ndarray, np.ndarray]:
@@ -48,8 +50,10 @@ def _outcomes(triangle: Triangle, expected: Outstanding) -> tuple[np.ndarray, np
     return today[age_now.clip(max=len(today) - 1)] - past.final, resolved
 
 
-def _bias(expected: Outstanding, errors: np.ndarray, resolved: np.ndarray, week: int) -> np.ndarray:
-    """Return the log of a factor on each origin's additions. Without a record of bias, it is zero.
+def _bias(
+    expected: Outstanding, errors: np.ndarray, resolved: np.ndarray, week: int
+) -> tuple[np.ndarray, float]:
+    """Return the additions' bias in logs: each origin's from growth, and one for all. Both are 0 by default.
 
     Reporting often slows while counts rise, so past relative errors are regressed on growth. What is left
     counts as far as it has lately kept one sign, as it does while delays lengthen steadily.
@@ -63,7 +67,7 @@ def _bias(expected: Outstanding, errors: np.ndarray, resolved: np.ndarray, week:
     slope = (weights * growth[:-1]) @ missed / (weights @ growth[:-1] ** 2 + STRAIN_SPREAD**-2)
     left, lately = missed - slope * growth[:-1], weights * 0.5 ** (past.waited / week / BIAS_MEMORY)
     steadiness = (lately @ left) ** 2 / (lately.sum() * (lately @ left**2) + 1e-12)
-    return slope * growth + steadiness**2 * (lately @ left) / (lately.sum() + BIAS_SPREAD**-2)
+    return slope * growth, steadiness**2 * (lately @ left) / (lately.sum() + BIAS_SPREAD**-2)
 
 
 def _relative_errors(past: Outstanding, errors: np.ndarray, resolved: np.ndarray, week: int) -> np.ndarray:

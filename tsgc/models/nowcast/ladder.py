@@ -19,7 +19,7 @@ from tsgc.periods import DAILY
 
 DAILY_ORIGINS, ORIGINS = 120, 40
 """How many earlier nowcasts size the errors."""
-WEEKDAY_CHANGES = 10
+WEEKDAY_CHANGES = 5
 """A weekday's own ladder counts as much as the common one once it has seen this many changes at an age."""
 UPSET = 0.05
 """An unusual revision counts towards the spread as at most this share of a count."""

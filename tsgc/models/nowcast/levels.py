@@ -8,7 +8,7 @@ import numpy as np
 
 DAMPING = 0.5
 """The share of the last growth that a prediction carries on for a week or more. For a day, it is all."""
-GROWTH_CASES = 5
+GROWTH_CASES = 20
 """Added to both weeks of a growth rate, so that small counts set no trend."""
 LARGEST_GROWTH = 1.0
 """In logs, from one week (or longer period) to the next."""

@@ -46,10 +46,13 @@ def check_reports(table: Any, as_of: pd.Timestamp | None, frequency: Frequency |
     if not (usable & ~undated).any():
         raise InputError(f"None of the {plural(len(table), 'row')} has a date, a report date and a count.")
     if undated.any():
-        raise InputError(
-            f"{_rows(undated, changes)} no report date, the first for {day(dates[undated].min())}. Fill it "
-            "in, or remove those rows: without it, nobody can tell when they became known."
+        notes.append(
+            f"{_rows(undated, changes)} no report date, and counted as reported after the median delay."
         )
+        dated = usable & ~undated
+        delays = (report_dates - dates)[dated].astype(int)
+        usual = np.quantile(delays, 0.5, weights=np.abs(changes[dated]) + 1e-9, method="inverted_cdf")
+        report_dates[undated] = np.minimum(dates[undated] + max(usual, 0), report_dates[dated].max())
     frequency = frequency or _frequency(np.unique(dates[usable]))
     # A week is dated by its last day, so its first cases can be reported before its date.
     early = usable & ((dates - report_dates).astype(int) >= frequency.days)

@@ -5,15 +5,18 @@ from functools import cached_property
 
 import numpy as np
 import pandas as pd
-from numpy.lib.stride_tricks import sliding_window_view
 
+from tsgc.errors import InputError
 from tsgc.models.nowcast.reports import Reports
 from tsgc.periods import DAILY, Frequency
+from tsgc.wording.numbers import day, plural
 
 DAYS_KEPT, PERIODS_KEPT = 182, 60
 """How far back reports are used, beyond the maximum delay. Older ones would have next to no weight."""
 SURELY_SOME = 5
 """Where this many cases are expected, none at all means that there was no report."""
+UNLIKELY = 7
+"""Minus the logarithm of a probability that is too small for chance."""
 THIN_SHARE, THIN_LEAST = 0.4, 30
 """A day's report is thin, as on a holiday, below this share of its weekday's usual size, if that is large."""
 THIN_SHARE_ON_HOLIDAY = 0.8
@@ -105,6 +108,11 @@ def build_triangle(reports: Reports, max_delay: int, whole: bool, country: str |
     dates, report_days = _calendars(reports, max_delay)
     days = dates.to_numpy().astype("datetime64[D]")
     recent = reports.dates >= days[0]
+    if not recent.any():
+        raise InputError(
+            f"There is no date in the {plural(len(days), frequency.unit)} up to {day(reports.as_of)}: "
+            f"the last is {day(reports.dates.max())}, so nothing is left to nowcast."
+        )
     rows = _cutoffs(report_days, reports.report_dates, frequency).searchsorted(reports.report_dates[recent])
     cells = rows * len(days) + days.searchsorted(reports.dates[recent])
     changes = np.bincount(cells, reports.changes[recent], len(days) ** 2).reshape(len(days), -1)
@@ -159,12 +167,17 @@ def _cutoffs(due: np.ndarray, report_dates: np.ndarray, frequency: Frequency) ->
 
 def _were_made(sizes: np.ndarray) -> np.ndarray:
     """Tell the periods without a report from those in which, by chance, nothing came in."""
-    periods = np.arange(len(sizes))
-    last_made = np.maximum.accumulate(np.where(sizes > 0, periods, 0))
-    # The median, as a first version or a backlog says nothing of the usual size.
-    usual = np.median(sliding_window_view(np.pad(sizes, (6, 0)), 7), axis=1)
-    usual = np.maximum(usual, np.minimum(sizes, np.roll(sizes, 7)) / 7)
-    return (sizes > 0) | ((usual[last_made] < SURELY_SOME) & (sizes[last_made] < SURELY_SOME**2))
+    made = np.flatnonzero(sizes > 0)
+    if not made.size:
+        return np.ones(len(sizes), bool)
+    # Had there been a report each period, it is unlikely that all the changes would have waited for the last.
+    periods = np.diff(made, prepend=-1)
+    after_a_pause = sizes[made] * np.log(periods) >= UNLIKELY
+    # A silence that still lasts is a pause if the reports before it were large, or came after pauses too.
+    goes_on = np.median(sizes[made[-7:]] / periods[-7:]) >= SURELY_SOME
+    goes_on |= len(sizes) - made[-1] <= (periods * after_a_pause)[-3:].min()
+    paused = np.append(after_a_pause.repeat(periods), np.full(len(sizes) - made[-1] - 1, goes_on))
+    return (sizes > 0) | ~paused
 
 
 def _were_thin(sizes: np.ndarray, dates: pd.DatetimeIndex, country: str | None) -> np.ndarray:
