@@ -66,6 +66,7 @@ def main(scratch: str, connection_file: str, preloaded: str) -> None:
 
     sys.modules["debugpy"] = None  # type: ignore[assignment]  # ipykernel then does without its debugger.
     from ipykernel.kernelapp import IPKernelApp
+    from IPython import get_ipython
 
     class PlainKernelApp(IPKernelApp):
         def load_config_file(self, *arguments: object, **keywords: object) -> None:
@@ -73,7 +74,7 @@ def main(scratch: str, connection_file: str, preloaded: str) -> None:
 
         def init_code(self) -> None:
             """Run no start-up files. Import in a cell, or pandas would lay out tables for a terminal."""
-            self.shell.run_cell(f"__import__({preloaded!r})", silent=True)
+            get_ipython().run_cell(f"__import__({preloaded!r})", silent=True)
 
     PlainKernelApp.launch_instance(
         ["-f", connection_file, "--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]
