@@ -2,6 +2,7 @@
 # The file ends in June 2026, and holds the counts as last revised.
 # To see a season near its peak: make report REGION=us-flu AS_OF=2025-12-31
 title: Influenza admissions in the United States
+country: US
 series:
   file: flusight_target_hospital_admissions.csv
   url: https://raw.githubusercontent.com/cdcepi/FluSight-forecast-hub/92469693f9114523f877d69edd5b9d084e7218ad/target-data/target-hospital-admissions.csv

@@ -15,6 +15,8 @@ LEAST_STRETCH, MOST_STRETCH = 0.5, 2.0
 """The limits of the factor by which the trend's spread is changed."""
 RANKED_WEEKS = 4
 """Paths are ranked by their trend over this many weeks."""
+UNDILUTED = 1.6
+"""Whole paths are ranked, which dilutes the correlation in each week. This power of 1 - ρ makes up for it."""
 TINY = 1e-9
 
 
@@ -57,7 +59,7 @@ def in_step(made: Forecast, correlation: float, seed: int, rng: np.random.Genera
 
     `seed` is the same for all regions, and `rng` is the region's own.
     """
-    draws = made.paths.shape[1]
+    draws, correlation = made.paths.shape[1], 1 - (1 - correlation) ** UNDILUTED
     common = np.random.default_rng(seed).standard_normal(draws)
     wanted = np.sqrt(correlation) * common + np.sqrt(1 - correlation) * rng.standard_normal(draws)
     heights = made.paths.to_numpy()[: RANKED_WEEKS * made.frequency.block].sum(axis=0)
