@@ -1,73 +1,62 @@
-"""Many regions in one run against single runs, on the JHU file of confirmed cases."""
+"""Whole reports for many regions, against a papermill run that only imports the libraries.
 
-import argparse
+The regions are the countries with most cases in JHU CSSE's file. Beyond 150, they repeat under new names.
+"""
+
 import tempfile
 from pathlib import Path
-from statistics import mean
 
+import numpy as np
 import pandas as pd
 import yaml
 
-from benchmarks.processes import DATA, peak_megabytes, report_command, seconds
+from benchmarks.processes import arguments, peak_megabytes, report_command, seconds
+from benchmarks.reports import bare_seconds
 
-JHU = DATA / "jhu_confirmed_global.csv"
 COUNTRY, PROVINCE = "Country/Region", "Province/State"
-OPTIONS = ("--as-of", "2021-05-03", "--jobs", "2")
-COUNTIES = 3000
+BUSY_COUNTRIES = 150
+"""So many have enough cases for a full report."""
 
 
-def command(folder: Path, name: str, rows: pd.DataFrame, *options: str, **series: object) -> list[str]:
+def countries(folder: Path, count: int) -> pd.DataFrame:
+    table = pd.read_csv(folder / "data" / "jhu_confirmed_global.csv")
+    busy = table[table[PROVINCE].isna()].nlargest(BUSY_COUNTRIES, "5/3/21")
+    rows = busy.iloc[np.arange(count) % BUSY_COUNTRIES].reset_index(drop=True)
+    return rows.assign(**{COUNTRY: rows[COUNTRY] + " " + (rows.index + 1).astype(str)})
+
+
+def command(folder: Path, name: str, rows: pd.DataFrame, *options: str) -> list[str]:
     """Write a spec for some rows of the file, and return the command that runs it."""
-    file = folder / f"{name}.csv"
-    rows.to_csv(file, index=False)
-    spec = {"title": "COVID-19", "series": {"file": str(file), **series}, "rt": {"generation_time": 4}}
+    rows.to_csv(folder / f"{name}.csv", index=False)
+    series = {"file": f"{name}.csv", "by": COUNTRY, "counts": "cumulative"}
+    spec = {"title": "COVID-19", "series": series, "rt": {"generation_time": 4}}
     (folder / f"{name}.yml").write_text(yaml.safe_dump(spec), "utf-8")
-    return report_command(folder / f"{name}.yml", folder / name, *OPTIONS, *options)
-
-
-def largest_countries(table: pd.DataFrame, count: int) -> pd.DataFrame:
-    """The national rows with most cases, all of which are busy enough for a full report."""
-    return table[table[PROVINCE].isna()].nlargest(count, "5/3/21")
+    return report_command(folder / f"{name}.yml", folder / name, "--as-of", "2021-05-03", *options)
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--regions", type=int, default=50, help="countries with a full report")
-    parser.add_argument("--singles", type=int, default=5, help="how many of them are also timed alone")
-    parser.add_argument("--rows", type=int, default=289, help="rows in the overview-only run")
-    size = parser.parse_args()
-    table = pd.read_csv(JHU)
-    rows = largest_countries(table, size.regions)
+    parser = arguments(__doc__)
+    parser.add_argument("--regions", type=int, default=500)
+    parser.add_argument("--jobs", default="2")
+    parser.add_argument(
+        "--memory", action="store_true", help="also measure it, for a tenth and a third as many"
+    )
+    options = parser.parse_args()
+    rows, jobs = countries(options.data, options.regions), ("--jobs", options.jobs)
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        sample = rows[COUNTRY].iloc[:: max(size.regions // size.singles, 1)].iloc[: size.singles]
-        single = mean(
-            seconds(command(folder, f"single-{number}", rows, where={COUNTRY: country}))
-            for number, country in enumerate(sample)
-        )
-        print(f"A single run: {single:.1f} s (mean of {len(sample)})")
-
-        batch = seconds(command(folder, "batch", rows, by=COUNTRY))
-        share = batch / (single * size.regions)
-        print(f"{size.regions} countries: {batch:.0f} s, {share:.3f} of as many single runs (target: 0.333)")
-
-        quick = seconds(
-            command(folder, "quick", table[: size.rows], "--overview-only", by=[COUNTRY, PROVINCE])
-        )
-        print(f"Overview of {size.rows} rows: {quick:.0f} s, {quick / single:.1f} single runs (target: 15)")
-
-        counts = (max(size.regions // 5, 2), size.regions)
-        few, many = (peak_megabytes(command(folder, f"memory-{n}", rows[:n], by=COUNTRY)) for n in counts)
-        print(
-            f"Memory: {few:.0f} MB for {counts[0]} regions, {many:.0f} MB for {counts[1]} (target: no growth)"
-        )
-
-        disk = sum(path.stat().st_size for path in (folder / "batch").rglob("*") if path.is_file())
-        print(
-            f"In proportion, {COUNTIES:,} counties: {batch / size.regions * COUNTIES / 3600:.1f} hours and "
-            f"{disk / size.regions * COUNTIES / 1e9:.1f} GB; the overview alone, "
-            f"{quick / size.rows * COUNTIES / 60:.0f} minutes"
-        )
+        bare = min(bare_seconds(folder) for _ in range(3))
+        print(f"A bare run: {bare:.1f} s")
+        for label, more in (("reports", ()), ("overview", ("--overview-only",))):
+            taken = seconds(command(folder, label, rows, *jobs, *more))
+            disk = sum(path.stat().st_size for path in (folder / label).rglob("*") if path.is_file())
+            each = taken / len(rows) / bare
+            print(
+                f"{len(rows)} regions, {label}: {taken:.0f} s, {each:.3f} bare runs each, {disk / 1e6:.0f} MB on disk"
+            )
+        for count in (max(len(rows) // 10, 2), max(len(rows) // 3, 3)) if options.memory else ():
+            peak = peak_megabytes(command(folder, f"memory-{count}", rows[:count], *jobs))
+            print(f"Peak memory for {count} regions: {peak:.0f} MB")
 
 
 if __name__ == "__main__":

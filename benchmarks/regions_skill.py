@@ -107,7 +107,9 @@ def main() -> None:
     parser.add_argument("--every", type=int, default=1, help="score every n-th round")
     parser.add_argument("--validate", action="store_true", help="leave out each season, and each hub")
     options = parser.parse_args()
-    tasks = pd.concat(scored(options.data / "seasons" / hub, options.every, options.validate) for hub in options.hubs)
+    tasks = pd.concat(
+        scored(options.data / "seasons" / hub, options.every, options.validate) for hub in options.hubs
+    )
     parts, total = tasks[tasks["location"] != TOTAL], tasks[tasks["location"] == TOTAL]
     tables = [
         parts.groupby(["hub", "variant"]).apply(ratios),

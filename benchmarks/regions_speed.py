@@ -30,7 +30,9 @@ def tenfold(table: pd.DataFrame) -> pd.DataFrame:
 
 
 def main() -> None:
-    versions = pd.read_parquet(arguments(__doc__).parse_args().data / "seasons" / "flusight" / "vintages.parquet")
+    versions = pd.read_parquet(
+        arguments(__doc__).parse_args().data / "seasons" / "flusight" / "vintages.parquet"
+    )
     versions = versions[versions["as_of"] <= ROUND].rename(columns={"location": "region"})
     latest = versions[versions["as_of"] == versions["as_of"].max()].drop(columns="as_of")
     many, total = tenfold(latest), tsgc.gauteng()["2021-02-01":"2021-04-19"].squeeze()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import errno
+import math
 import re
 from collections.abc import Iterator
 from dataclasses import replace
@@ -22,6 +23,9 @@ from tsgc.running.workers import close_kernels, pool
 
 if TYPE_CHECKING:
     from tsgc.analysis.inputs import Gathered
+
+PARTS_IN_TIME = 500
+"""A total forecasts all its parts, so it gets the time limit once for every so many of them."""
 
 
 def run_regions(gathered: Gathered, request: Request, slot: Slot, options: RunOptions) -> Outcome:
@@ -107,7 +111,9 @@ class _Batch:
             }
         else:
             inputs = inputs | earlier.inputs_for(region)
-        return BuildJob(request, inputs, self._gathered.sources, self._options.timeout)
+        parts = self._gathered.count if region == self._gathered.total else 1
+        timeout = self._options.timeout * math.ceil(parts / PARTS_IN_TIME)
+        return BuildJob(request, inputs, self._gathered.sources, timeout)
 
     def _fail(self, region: str, error: Exception) -> None:
         self.failures[region] = str(error)

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import CleanSeries
+from tsgc.forecasting.bounds import LIMITS
 from tsgc.forecasting.distribution import Forecast
 from tsgc.forecasting.regions.lesson import LATEST_REGION
 
@@ -49,6 +50,7 @@ def added_up(total: CleanSeries, own: Forecast, parts: Sequence[Summand], seed: 
         paths += weight * _values_on(dates, made)
         # A part that began lately adds its first trend to the weeks before, which shows no false rise.
         trend += weight * made.trend.reindex(trend.index).ffill().bfill()
+    paths, trend = (table.clip(upper=LIMITS.get(total.measure)) for table in (paths, trend))
     return replace(own, paths=paths.round() if own.is_whole else paths, trend=trend, weights={"parts": 1.0})
 
 
