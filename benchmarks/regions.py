@@ -51,9 +51,8 @@ def main() -> None:
             taken = seconds(command(folder, label, rows, *jobs, *more))
             disk = sum(path.stat().st_size for path in (folder / label).rglob("*") if path.is_file())
             each = taken / len(rows) / bare
-            print(
-                f"{len(rows)} regions, {label}: {taken:.0f} s, {each:.3f} bare runs each, {disk / 1e6:.0f} MB on disk"
-            )
+            print(f"{len(rows)} regions, {label}: {taken:.0f} s, {each:.3f} bare runs each")
+            print(f"  on disk: {disk / 1e6:.0f} MB")
         for count in (max(len(rows) // 10, 2), max(len(rows) // 3, 3)) if options.memory else ():
             peak = peak_megabytes(command(folder, f"memory-{count}", rows[:count], *jobs))
             print(f"Peak memory for {count} regions: {peak:.0f} MB")

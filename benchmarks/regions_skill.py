@@ -1,8 +1,8 @@
 """The pooled forecaster against the real-time ensembles of three hubs, one to four weeks ahead.
 
-Each hub's folder under seasons/ holds vintages.parquet (location, as_of, date, value), locations.csv (code, population)
-and tasks.parquet (location, as_of, target_end_date, season, truth, wis_ensemble, log_wis_ensemble).
-docs/hubs.md names the repositories that they are made from.
+Each hub's folder under seasons/ holds vintages.parquet (location, as_of, date, value), locations.csv (code,
+population) and tasks.parquet (location, as_of, target_end_date, season, truth, wis_ensemble,
+log_wis_ensemble). docs/hubs.md names the repositories that they are made from.
 """
 
 from collections.abc import Iterator

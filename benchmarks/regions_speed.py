@@ -12,7 +12,7 @@ from benchmarks.gompertz import stock_fit
 from benchmarks.processes import arguments
 
 ROUND = "2026-01-14"
-"""A FluSight round with 66 earlier versions, so that every state is nowcast."""
+"""A FluSight round with two seasons of earlier versions, so that every state is nowcast."""
 
 
 def cpu_seconds(task: Callable[[], object], repeats: int = 1) -> float:

@@ -25,7 +25,8 @@ def _problems(table: pd.DataFrame, task: HubTask) -> Iterator[str]:
     if table.empty:
         yield "it has no rows"
     accepted = {name: task.allowed[name] for name in keys}
-    for name, values in (accepted | {"output_type": ["quantile"], "output_type_id": task.levels}).items():
+    accepted.update(output_type=["quantile"], output_type_id=task.levels)
+    for name, values in accepted.items():
         if odd := set(table[name]) - set(values):
             yield f"its {name} cannot be {_named(odd)}"
     for name, values in task.required.items():

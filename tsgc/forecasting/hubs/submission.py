@@ -96,7 +96,7 @@ class Submission:
     ) -> pd.DataFrame:
         """Return the file's rows. `fixed` holds the task columns that are the same in all of them."""
         rows = [
-            {**fixed, "location": location, "horizon": self.horizons[end], task.end_column: end}
+            {**fixed, "location": location, "horizon": self.horizons[end], task.end_column or "": end}
             | {
                 "output_type": "quantile",
                 "output_type_id": level,

@@ -4,7 +4,7 @@ All is on the log scale, so that regions of any size, in any unit, can be learnt
 """
 
 from dataclasses import dataclass
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -97,7 +97,7 @@ def predictors_of_change(own: Table, shared: Table) -> Table:
     shared = {name: values[..., None, :] for name, values in shared.items()}
     trust, apart = own["trust"], own["growth"] - shared["growth"]
     known_years = own["years"] / (own["years"] + 0.5)
-    table = {"constant": np.ones(1)}
+    table: dict[str, Any] = {"constant": np.ones(1)}
     for name, lags in (("last", [0]), ("previous", [1]), ("earlier", range(2, WEEKS_OF_GROWTH))):
         common, extra = (
             sum(or_zero(lagged(rate, lag)) for lag in lags) for rate in (shared["growth"], apart)
