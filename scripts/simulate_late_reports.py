@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-SEED = 20251006
+SEED = 20250804
 DAYS, LONGEST = 96, 14
 GROWTH_ON_DAY = {0: -0.02, 25: -0.01, 45: 0.03, DAYS: 0.035}
 WEEKDAY_EFFECT = np.array([1.12, 1.08, 1.04, 1.02, 1.0, 0.88, 0.86])
@@ -16,7 +16,7 @@ MEAN_DELAY, DELAY_SHAPE = 4.5, 2.0
 def simulate() -> pd.DataFrame:
     """Return a reporting triangle: a row for each date of admission, and a column for each delay in days."""
     rng = np.random.default_rng(SEED)
-    dates = pd.date_range("2025-10-06", periods=DAYS, name="date")
+    dates = pd.date_range("2025-08-04", periods=DAYS, name="date")
     growth = np.interp(np.arange(DAYS), list(GROWTH_ON_DAY), list(GROWTH_ON_DAY.values()))
     means = 40 * np.exp(growth.cumsum()) * WEEKDAY_EFFECT[dates.day_of_week]
     admissions = rng.negative_binomial(200, 200 / (200 + means))

@@ -98,3 +98,10 @@ def test_no_nowcast_without_revisions_or_with_too_few_reports():
     cleaned, made = history(replace(SERIES, reports=two))
     assert made is None
     assert "there had been 2 reports" in cleaned.notes[-1].text
+
+
+def test_no_nowcast_long_after_the_last_date():
+    straggler = pd.DataFrame({"date": [TODAY], "report_date": [on(400)], "count": [0]})
+    cleaned, made = history(replace(SERIES, reports=pd.concat([REPORTS, straggler])), None)
+    assert made is None
+    assert cleaned.new.tolist() == TRUTH.tolist()

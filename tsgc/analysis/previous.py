@@ -87,6 +87,6 @@ def _kept_versions(inputs: Mapping[str, bytes]) -> dict[pd.Timestamp, pd.Series]
     if VERSIONS_FILE not in inputs:
         return {}
     content = io.BytesIO(inputs[VERSIONS_FILE])
-    table = pd.read_csv(content, parse_dates=["date", "report_date"], float_precision="round_trip")
+    table = pd.read_csv(content, parse_dates=["date", "report_date"])
     grid = table.pivot(index="date", columns="report_date", values="count").cumsum(axis=1).ffill(axis=1)
     return {day: counts.dropna() for day, counts in grid.round(9).items() if counts.notna().any()}

@@ -12,6 +12,7 @@ from tsgc.data.notes import Note
 from tsgc.data.versions import known_on
 from tsgc.forecasting.distribution import Forecast
 from tsgc.models.nowcast import Nowcast, NowcastOptions, TooFewReports, nowcast
+from tsgc.models.nowcast.triangle import NothingOpen
 from tsgc.wording.numbers import days
 
 LEAST_REVISED = 0.005
@@ -47,12 +48,14 @@ def history_on(
         return clean(replace(known, reports=None), rules), None
     try:
         made = nowcast_of(series, options, day, seed, pooled)
+    except NothingOpen:
+        return clean(known, rules, completed=True), None
     except TooFewReports as error:
         history = clean(replace(known, reports=None), rules)
         note = Note("nowcast", f"The last counts are taken as they stand. {error}", history.new.index[-1])
         return replace(history, notes=(*history.notes, note)), None
     if made.revised < LEAST_REVISED or made.paths.index[0] > known.values.index[-1]:
-        return clean(known, rules), None
+        return clean(known, rules, completed=True), None
     return _completed(known, rules, made), made
 
 

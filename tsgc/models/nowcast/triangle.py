@@ -24,6 +24,10 @@ PSEUDO_CASES = 200
 """Values that are not counts are rescaled to this mean, so that constants in cases apply to them too."""
 
 
+class NothingOpen(InputError):
+    """Every date is long past the maximum delay."""
+
+
 @dataclass(frozen=True, eq=False)
 class Triangle:
     """Counts by report and date. Both are numbered by period, so that their difference is the date's age.
@@ -109,7 +113,7 @@ def build_triangle(reports: Reports, max_delay: int, whole: bool, country: str |
     days = dates.to_numpy().astype("datetime64[D]")
     recent = reports.dates >= days[0]
     if not recent.any():
-        raise InputError(
+        raise NothingOpen(
             f"There is no date in the {plural(len(days), frequency.unit)} up to {day(reports.as_of)}: "
             f"the last is {day(reports.dates.max())}, so nothing is left to nowcast."
         )
