@@ -93,6 +93,14 @@ def test_a_holiday_report_is_known_for_thin():
     assert knowing.sum().median() == pytest.approx(4500, rel=0.03)
 
 
+def test_a_weekly_report_with_only_a_stray_correction_counts_as_missed():
+    rows = [(7 * week, 7 * (week + late), n) for week in range(20) for late, n in enumerate([800, 200])]
+    reports = table([*(row for row in rows if row[1] <= 7 * 19), (70, 7 * 20, -3)])
+    assert tsgc.nowcast(reports).to_frame()["expected"].iloc[-2:].tolist() == pytest.approx(
+        [1000, 1000], rel=0.05
+    )
+
+
 def test_past_nowcasts_use_only_what_was_known():
     days = pd.DatetimeIndex(REPORTS["report_date"].unique())
     record = past_nowcasts(tsgc.nowcast(REPORTS, TODAY), days, lambda day: tsgc.nowcast(REPORTS, day))

@@ -17,6 +17,8 @@ from tsgc.wording.numbers import plural
 WEEKS_LISTED = 4
 FEW_VERSIONS = 6
 """With fewer reports than this, the intervals rest on assumed errors more than on measured ones."""
+MISSES_TO_WARN = 3
+"""Page one warns if this many earlier 95% intervals missed, and they are half of all."""
 UNSURE_TAIL = 0.1
 """A young series gets a warning if this share of a final count may come with delays not yet seen."""
 
@@ -42,7 +44,7 @@ def nowcast(study: Study) -> Section:
         results,
         {"nowcast.csv": dates, "nowcast-delays.csv": made.delays.to_frame()},
         {"nowcast-delays": plot_delays(made)},
-        _warnings(made),
+        _warnings(made, results["record"]),
     )
     if len(record):
         label = study.subject.axis_label(made.frequency.block_unit)
@@ -114,10 +116,16 @@ def _record_summary(record: pd.DataFrame) -> dict[str, Any] | None:
     }
 
 
-def _warnings(made: Nowcast) -> list[str]:
-    if made.unseen_error < UNSURE_TAIL:
-        return []
-    return [
-        f"Reporting has been followed for only {plural(made.days_followed, 'day')}, so longer delays had to "
-        "be guessed, and the expected final counts are rough. Give nowcast.delay if the delays are known."
-    ]
+def _warnings(made: Nowcast, record: dict[str, Any] | None) -> list[str]:
+    warnings = []
+    if made.unseen_error >= UNSURE_TAIL:
+        warnings.append(
+            f"Reporting has been followed for only {plural(made.days_followed, 'day')}, so longer delays had "
+            "to be guessed, and the expected final counts are rough. Give nowcast.delay if they are known."
+        )
+    if record and record["n"] - record["inside_95"] >= max(MISSES_TO_WARN, record["n"] / 2):
+        warnings.append(
+            f"Earlier nowcasts were too sure of themselves: their 95% interval held in only "
+            f"{record['inside_95']} of {record['n']}. The delays may have changed, or a backlog been cleared."
+        )
+    return warnings

@@ -49,7 +49,11 @@ def expected_finals(
     doubt = np.zeros(len(counts))
     for age in reversed(range(np.flatnonzero(moving[:, : -2 * week].any(axis=0)).max(initial=-1) + 1)):
         older = slice(age + 1, age + 1 + 2 * week)
-        mean = pattern[:, age] * _predict(final[:, older] / pattern[:, older], exists[:, older], week)
+        # Growth that was itself only predicted must not feed on itself.
+        informed = (share[:, age + 1 : age + 1 + week].mean(axis=1) / WELL_KNOWN).clip(max=1)
+        mean = pattern[:, age] * _predict(
+            final[:, older] / pattern[:, older], exists[:, older], week, informed
+        )
         # The first date has nothing before it, and a prediction of zero must not overrule a report.
         mean = np.where(exists[:, age + 1], mean, scaled_up[:, age])
         size = np.maximum(mean, counts[:, age])
@@ -64,13 +68,19 @@ def expected_finals(
     return final, variance
 
 
-def _predict(older: np.ndarray, exists: np.ndarray, week: int) -> np.ndarray:
+def _predict(
+    older: np.ndarray, exists: np.ndarray, week: int, informed: np.ndarray | float = 1
+) -> np.ndarray:
     """Carry on the mean of the last week at a damped rate. `older` has two weeks, the latest date first."""
     last_days, days_before = exists[:, :week].sum(axis=1).clip(1), exists[:, week:].sum(axis=1)
     last, before = older[:, :week].sum(axis=1), older[:, week:].sum(axis=1)
     ratio = (last * days_before / last_days + GROWTH_CASES) / (before + GROWTH_CASES)
     growth = np.log(ratio).clip(-LARGEST_GROWTH, LARGEST_GROWTH) * 2 / (last_days + days_before)
-    return (last + 0.5) / last_days * np.exp((1 if week > 1 else DAMPING) * growth * (last_days + 1) / 2)
+    return (
+        (last + 0.5)
+        / last_days
+        * np.exp((1 if week > 1 else DAMPING) * informed * growth * (last_days + 1) / 2)
+    )
 
 
 def _pattern(finals: np.ndarray, trusted: np.ndarray, week: int) -> np.ndarray:

@@ -6,11 +6,14 @@ import numpy as np
 
 from tsgc.models.nowcast.ladder import Ladder
 from tsgc.models.nowcast.levels import expected_finals
-from tsgc.models.nowcast.triangle import SURELY_SOME, Triangle
+from tsgc.models.nowcast.missed import SURELY_SOME
+from tsgc.models.nowcast.triangle import Triangle
 
 DAYS_BEFORE, PERIODS_BEFORE = 28, 12
 """How many finished dates inform the prediction of the unfinished ones."""
 LEAST_DISPERSION = 0.01
+MISSED_ERROR = 0.1
+"""The relative error that the dates since the last usable report share, as they are only predicted."""
 GROWTH_WEEKS = (1, 3)
 """Growth is measured between these weeks back, as the last week is the least sure."""
 GROWTH_CASES = 10
@@ -74,6 +77,7 @@ def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
     removed = np.maximum(removals * final, np.where(share > 1, counts - final, 0))
     added = np.maximum(final - counts + removed, 0)
     doubt = np.hypot(ladder.unseen_error[:, None] * final, ladder.shift[:, None] * (added + removed))
+    doubt = np.hypot(doubt, MISSED_ERROR * added * (at_report < 0))
     by_age = (part[:, :final_age] for part in (counts, added, removed, variance, moving * exists, doubt))
     return Outstanding(*by_age, growth=_growth(final, exists, week), waited=triangle.now - periods)
 

@@ -7,19 +7,13 @@ import numpy as np
 import pandas as pd
 
 from tsgc.errors import InputError
+from tsgc.models.nowcast.missed import SURELY_SOME, usable_reports
 from tsgc.models.nowcast.reports import Reports
 from tsgc.periods import DAILY, Frequency
 from tsgc.wording.numbers import day, plural
 
 DAYS_KEPT, PERIODS_KEPT = 182, 60
 """How far back reports are used, beyond the maximum delay. Older ones would have next to no weight."""
-SURELY_SOME = 5
-"""Where this many cases are expected, none at all means that there was no report."""
-UNLIKELY = 7
-"""Minus the logarithm of a probability that is too small for chance."""
-THIN_SHARE, THIN_LEAST = 0.4, 30
-"""A day's report is thin, as on a holiday, below this share of its weekday's usual size, if that is large."""
-THIN_SHARE_ON_HOLIDAY = 0.8
 PSEUDO_CASES = 200
 """Values that are not counts are rescaled to this mean, so that constants in cases apply to them too."""
 
@@ -125,10 +119,7 @@ def build_triangle(reports: Reports, max_delay: int, whole: bool, country: str |
     final_age = max(int((max_delay - offset) / frequency.days + 0.05), 0)
     present = counts[-1][counts[-1] > 0][-4 * frequency.block - final_age :]
     unit = 1.0 if whole or not present.size else present.mean() / PSEUDO_CASES
-    sizes = np.abs(changes).sum(axis=1) / unit
-    made = _were_made(sizes)
-    if frequency == DAILY:
-        made &= ~_were_thin(sizes, dates, country)
+    made = usable_reports(changes / unit, dates, frequency, country)
     made[: rows.min(initial=len(days) - 1)] = False
     kept = np.flatnonzero(made)
     return Triangle(
@@ -167,34 +158,3 @@ def _cutoffs(due: np.ndarray, report_dates: np.ndarray, frequency: Frequency) ->
     late, early = (made[after] - due).astype(int), (due - made[(after - 1).clip(0)]).astype(int)
     is_late = (late > 0) & (late < frequency.days / 2) & ((late < early) | (after == 0))
     return np.where(is_late, made[after], due)
-
-
-def _were_made(sizes: np.ndarray) -> np.ndarray:
-    """Tell the periods without a report from those in which, by chance, nothing came in."""
-    made = np.flatnonzero(sizes > 0)
-    if not made.size:
-        return np.ones(len(sizes), bool)
-    # Had there been a report each period, it is unlikely that all the changes would have waited for the last.
-    periods = np.diff(made, prepend=-1)
-    after_a_pause = sizes[made] * np.log(periods) >= UNLIKELY
-    # A silence that still lasts is a pause if the reports before it were large, or came after pauses too.
-    goes_on = np.median(sizes[made[-7:]] / periods[-7:]) >= SURELY_SOME
-    goes_on |= len(sizes) - made[-1] <= (periods * after_a_pause)[-3:].min()
-    paused = np.append(after_a_pause.repeat(periods), np.full(len(sizes) - made[-1] - 1, goes_on))
-    return (sizes > 0) | ~paused
-
-
-def _were_thin(sizes: np.ndarray, dates: pd.DatetimeIndex, country: str | None) -> np.ndarray:
-    """Find the daily reports that fell far short of each of their weekday's last three."""
-    padded = np.pad(sizes, (21, 0))
-    usual = np.median([padded[:-21], padded[7:-14], padded[14:-7]], axis=0)
-    # A fall that the week before already showed is the epidemic's own.
-    usual = np.minimum(usual, 1.5 * padded[14:-7])
-    thin = (usual >= THIN_LEAST) & (sizes < THIN_SHARE * usual)
-    if country:
-        from tsgc.models.gompertz.regressors import public_holidays
-
-        code, _, subdivision = country.partition("-")
-        holiday = public_holidays(code, dates, subdivision or None).to_numpy() > 0
-        thin |= holiday & (sizes < THIN_SHARE_ON_HOLIDAY * usual)
-    return thin
