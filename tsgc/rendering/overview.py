@@ -17,6 +17,7 @@ from tsgc.wording.numbers import listed, plural
 
 TRENDS = ("growing", "unclear", "declining")  # From the most to the least pressing.
 _MOST_NAMED = 5
+_MOST_TAKEN_IN = 20  # Rows of a heat map. With more, a chart sums them up.
 _IF_KNOWN = ("population", "per_100k", "intensity")  # Columns of overview.csv.
 
 Row = dict[str, Any]
@@ -150,7 +151,7 @@ def _draw_weeks(runs: list[RegionRun], brand: Brand, files: Files) -> Row | None
     heat_map, meaning = found
     pages = {f"figures/overview/weeks-{at}.svg": page for at, page in enumerate(heat_map.pages(), 1)}
     files |= pages
-    shares = "figures/overview/weeks.svg" if len(pages) > 1 else None
+    shares = "figures/overview/weeks.svg" if len(runs) > _MOST_TAKEN_IN else None
     if shares:
         parts = [row for row, run in zip(heat_map.rows, runs, strict=True) if not run.glance.get("total")]
         files[shares] = dataclasses.replace(heat_map, rows=parts).shares()
