@@ -284,6 +284,11 @@ def test_daily_counts_that_become_weekly_totals(level, totals):
     assert [note.warning for note in result.notes if note.kind == "absent"] == [True] + [False] * (totals - 1)
 
 
+def test_a_few_gaps_among_small_counts_are_no_habit():
+    values = [0, 1, 0, 0, 2, 0, 1, 0, ABSENT, 0, ABSENT, ABSENT, 0, ABSENT, 0, 1]
+    assert_counts(cleaned(values), [NAN if value is ABSENT else value for value in values])
+
+
 def test_weekly_totals_that_become_daily_counts():
     result = cleaned([700, *([ABSENT] * 6 + [700]) * 3, *[100] * 10])
     assert_counts(result, [NAN] + [100] * 31)

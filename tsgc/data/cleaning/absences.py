@@ -13,6 +13,8 @@ _SMALL = 10
 """Beside a count up to this, a publisher who writes no zeros may have left one out."""
 _DYING_OUT = 2.5
 """Months of zeros are believed only if the counts on one side of them average less than this."""
+_CHAIN = 3
+"""So many gaps with single reports between them are a habit."""
 _CLEAR_JUMP = 3
 """The standard deviations by which one report must stand out to show alone that it covers its gap."""
 _OFF_SEASON = (140, 277)
@@ -68,11 +70,12 @@ def _infer(draft: Draft, gaps: list[Gap]) -> list[str]:
                 meanings[gap] = "unknown"
             elif meanings.get(chain[0]) == "carried" or _clearly_catches_up(counts, gap, draft.daily):
                 meanings[gap] = "carried"
-            elif stop - start >= shortest_break(draft.frequency) and len(chain) < 3:
+            elif stop - start >= shortest_break(draft.frequency) and len(chain) < _CHAIN:
                 meanings[gap] = "zero" if omits_zeros and _dies_out(counts, gap) else "unknown"
             elif omits_zeros and small:
                 meanings[gap] = "zero"
-            elif len(chain) >= 3:  # Reports regularly skip dates.
+            # Reports regularly skip dates. Among small counts, a short chain may be chance.
+            elif len(chain) >= (2 * _CHAIN if small else _CHAIN):
                 meanings[gap] = "carried"
     return _settle_the_rest(draft, gaps, meanings)
 

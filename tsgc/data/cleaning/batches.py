@@ -82,7 +82,8 @@ def spread_reports(draft: Draft) -> None:
         done = "left out" if left_out else f"{shared} those {draft.unit}s"
         # A reader should hear that a daily series has begun to skip dates, if only its size shows it.
         inferred = is_gap and not draft.series.is_cumulative and draft.rules.absent == "auto"
-        is_new = inferred and report == first_report and start * draft.frequency.days > _NEW_HABIT_DAYS
+        is_new = inferred and size > _EXPECTED_IN_LONE_ZEROS * draft.grain
+        is_new &= report == first_report and start * draft.frequency.days > _NEW_HABIT_DAYS
         draft.note("absent" if is_gap else "batch", report, size, f"{text} {done}.", bool(is_new))
 
 

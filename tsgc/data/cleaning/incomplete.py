@@ -24,8 +24,8 @@ _DELAYS = (1.0, 2.0)
 """The ages, in days, at which the shortfall of a gradual fall has halved."""
 _SUDDEN_DAYS = 3
 """A sudden drop that has lasted longer than this is taken as real."""
-_SUDDEN_MARGIN = 10.0
-"""A gradual fall is the usual kind, so a sudden one must explain this much more, as a chi-square."""
+_SUDDEN_MARGIN = 1.5
+"""A gradual fall is the usual kind, so a sudden one must have this many more standard errors of evidence."""
 _CAUTION = 2.0
 """Counts all fall short together, so each is doubted by this many times its own shortfall."""
 _DEEPEST = 2.0
@@ -85,7 +85,7 @@ def _shortfall(draft: Draft) -> np.ndarray | None:
 
     covariance = (_ordinary_covariance(counts, draft) + np.diag(doubt))[np.ix_(known, known)]
     depths, evidence = _fit(shapes[:, known], np.log(counts[known] + 0.5), covariance, cycle + 2)
-    best = int((evidence**2 - _SUDDEN_MARGIN * (np.arange(len(shapes)) < len(sudden))).argmax())
+    best = int((evidence - _SUDDEN_MARGIN * (np.arange(len(shapes)) < len(sudden))).argmax())
     is_deep = depths[best] * shapes[best, last] > -np.log(_MOST_REPORTED)
     if evidence[best] < _EVIDENCE or not is_deep or _SUDDEN_DAYS <= best < len(sudden):
         return None
