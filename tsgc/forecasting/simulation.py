@@ -15,7 +15,8 @@ def simulate(recent: Recent, means: np.ndarray, rng: np.random.Generator, smooth
     `means` start after the last known count. With `smooth`, each week's published total is shared among
     its days as if every day had a report.
     """
-    means = means * _calendar_factors(recent, *means.shape, rng)
+    periods, draws = means.shape
+    means = means * _calendar_factors(recent, periods, draws, rng)
     published = _as_reported(means, recent, rng)
     means = _respread(published, means[-len(published) :], recent.week) if smooth else published
     if not recent.whole:

@@ -16,6 +16,8 @@ LARGEST_ERROR = 4.0
 """No path strays further from the centre, in logs."""
 CEILING = 100
 """No path's mean exceeds the highest recent count by more than this factor."""
+LEAST_AMOUNT = 1e-3
+"""The floor of a measure that is not a count, in its unit: a millionth of its mean."""
 BEND = 0.2
 """The standard deviation of a week's change in the growth of the past trend."""
 EVEN_SHOCKS = 24
@@ -37,26 +39,19 @@ def draw_trend(
     (last, lasting, shared), changes, passing = shocks[1:4], shocks[4::2], shocks[5::2]
 
     def mirrored(errors: np.ndarray) -> np.ndarray:
-        return np.hstack([errors, -errors])[:, :draws]
+        return soft_limit(np.hstack([errors, -errors])[:, :draws], LARGEST_ERROR)
 
     drift = outlook.changeability * _drift(changes, outlook.volatility, recent.week, tuning)
     errors = np.vstack([outlook.last_error * last, tails * (outlook.level_error * lasting + drift)])
-    logs = outlook.log_mean[:, None] + mirrored(
-        soft_limit(errors + outlook.shared_error * shared, LARGEST_ERROR)
-    )
+    logs = outlook.log_mean[:, None] + mirrored(errors + outlook.shared_error * shared)
     earlier = recent.weekly_mean[:: -recent.week][1:WEEKS_BACK][::-1]
-    past = _past_weeks(
-        earlier, recent.week, logs[:2], mirrored(rng.standard_normal((len(earlier), half))), outlook
-    )
+    wiggles = mirrored(rng.standard_normal((len(earlier), half)))
+    past = _past_weeks(earlier, recent.week, logs[:2], wiggles, outlook.noise)
 
     means = np.exp(np.vstack([past, logs])) - 0.5 / recent.week
     means = np.maximum(soft_limit(means, CEILING * max(recent.counts.max(), 1)), _least_mean(recent))
     trend, known = _by_period(means, recent.week), (len(past) + 1) * recent.week
-    return (
-        trend[:known],
-        trend[known:],
-        np.exp(mirrored(soft_limit(outlook.noise * tails * passing, LARGEST_ERROR))),
-    )
+    return trend[:known], trend[known:], np.exp(mirrored(outlook.noise * tails * passing))
 
 
 def _standard_normals(rows: int, draws: int, rng: np.random.Generator) -> np.ndarray:
@@ -65,9 +60,8 @@ def _standard_normals(rows: int, draws: int, rng: np.random.Generator) -> np.nda
     from scipy.stats.qmc import Sobol
 
     even = Sobol(EVEN_SHOCKS, rng=rng).random_base2(math.ceil(math.log2(draws)))[:draws]
-    return np.vstack([ndtri(even.T.clip(1e-9)), rng.standard_normal((max(rows - EVEN_SHOCKS, 0), draws))])[
-        :rows
-    ]
+    others = rng.standard_normal((max(rows - EVEN_SHOCKS, 0), draws))
+    return np.vstack([ndtri(even.T.clip(1e-9)), others])[:rows]
 
 
 def _drift(shocks: np.ndarray, volatility: float, week: int, tuning: Tuning) -> np.ndarray:
@@ -82,21 +76,21 @@ def _drift(shocks: np.ndarray, volatility: float, week: int, tuning: Tuning) -> 
 
 
 def _past_weeks(
-    means: np.ndarray, week: int, latest: np.ndarray, shocks: np.ndarray, outlook: Outlook
+    means: np.ndarray, week: int, latest: np.ndarray, shocks: np.ndarray, noise: float
 ) -> np.ndarray:
     """Draw a smooth curve through the logs of earlier weeks' means that leads to each draw's `latest` two."""
-    size, noise = len(means), 1 / (week * means + 1) + outlook.noise**2
+    size, variances = len(means), 1 / (week * means + 1) + noise**2
     bends = np.diff(np.eye(size + 2), 2, axis=0) / BEND
     prior = bends.T @ bends
-    covariance = np.linalg.inv(prior[:size, :size] + np.diag(1 / noise))
-    centre = covariance @ ((np.log(means) / noise)[:, None] - prior[:size, size:] @ latest)
+    covariance = np.linalg.inv(prior[:size, :size] + np.diag(1 / variances))
+    centre = covariance @ ((np.log(means) / variances)[:, None] - prior[:size, size:] @ latest)
     return centre + np.linalg.cholesky(covariance) @ shocks
 
 
 def _least_mean(recent: Recent) -> float:
     """Keep a chance of a case after a run of zeros: half a case in that run and the month before it."""
     zeros = len(recent.counts) - 1 - np.flatnonzero(recent.counts).max(initial=-1)
-    return 0.5 / (zeros + 4 * recent.week) if recent.whole else 1e-3
+    return 0.5 / (zeros + 4 * recent.week) if recent.whole else LEAST_AMOUNT
 
 
 def _by_period(means: np.ndarray, week: int) -> np.ndarray:

@@ -19,9 +19,9 @@ class Tuning:
     """The filter follows a surprise up to this many standard deviations, and no further."""
     noise_penalty: float = 6.0
     """How strongly noise in the counts shrinks week-on-week growth to zero."""
-    growth_limit: float = 0.7
+    growth_limit: float = 0.8
     """Faster growth or decline than this is not carried forward, unless it has been steady."""
-    growth_gain: float = 1.2
+    growth_gain: float = 1.25
     """Estimates lag behind a rise, so growth is carried forward at this multiple."""
     fading: float = 0.3
     """The share of its growth that a wave loses from one week to the next."""
@@ -33,15 +33,15 @@ class Tuning:
     """The scale of next week's error, per unit of recent one-week error,"""
     disagreement_spread: float = 1.2
     """per unit of disagreement between members,"""
-    rise_spread: float = 0.28
+    rise_spread: float = 0.2
     """per unit of growth,"""
-    fall_spread: float = 0.52
+    fall_spread: float = 0.55
     """and per unit of decline, which a lapse in reporting can mimic."""
     noise_spread: float = 0.75
     """The noise in a week's count, per unit of next week's error."""
     growth_spread: float = 0.11
     """The scale of the error in next week's growth, for a series whose trend does change."""
-    turn_spread: float = 0.3
+    turn_spread: float = 0.32
     """The same for each later week's change of growth."""
     tail_freedom: float = 4.0
     """The degrees of freedom of the Student-t errors."""

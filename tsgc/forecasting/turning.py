@@ -6,7 +6,7 @@ from tsgc.forecasting.tuning import Tuning
 
 FARTHEST_USUAL = 3.0
 """The usual level is taken to lie within this many logs of the present one."""
-PULL_FROM_BELOW = 0.5
+PULL_FROM_BELOW = 0.75
 """An outbreak may end, so the pull up to the usual level is this share of the pull down to it."""
 FIRST_PULL = 0.5
 """The latest growth shows part of the pull already, so next week feels only this share of it."""

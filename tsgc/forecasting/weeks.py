@@ -14,6 +14,8 @@ from tsgc.forecasting.distribution import Forecast
 
 SHOWN_SHARE = 0.5
 """At least this share of the trend's growth shows in next week's forecast against last week's count."""
+TIE_WEEKS = 3
+"""A move of last week's trend fades out over this many weeks before it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +51,7 @@ def in_weeks(forecast: Forecast) -> Weeks:
     """Cut a forecast into weeks, with its trend tied to last week's count.
 
     The change from last week's count to next week's forecast is growth plus noise that falls away. A model
-    may put down so much to noise that its growth points the other way. The level of the past trend is
+    may put down so much to noise that its growth points the other way. Last week's trend is
     therefore moved towards the count, just far enough for SHOWN_SHARE of the growth to show in the change.
     """
     length, today = forecast.frequency.block, forecast.history.index[-1]
@@ -75,5 +77,7 @@ def in_weeks(forecast: Forecast) -> Weeks:
 
     growth = np.median(np.log(trend[after].sum(axis=0) / trend[before].sum(axis=0)))
     change = np.log((np.median(coming) + 1e-100) / (last + 1e-100))
-    trend[:past] *= np.exp(growth - np.median([0, growth, change / SHOWN_SHARE]))
+    shift = growth - np.median([0, growth, change / SHOWN_SHARE])
+    weeks_before = (past - length - np.arange(past)) / length
+    trend[:past] *= np.exp(shift * (1 - weeks_before / TIE_WEEKS).clip(0, 1))[:, None]
     return Weeks(dates, trend, past, length, last_reported, float(last), coming)
