@@ -98,6 +98,13 @@ def test_a_dip_over_christmas_is_no_decline(country):
     assert read_peak(made).passed < 0.1
 
 
+def test_a_steady_forecast_widens_after_weeks_in_doubt():
+    history = cleaned(exponential(0, 20, "7D", last=3000))
+    doubted = replace(history, doubt=pd.Series(0.3, history.new.index[-2:]))
+    sure, unsure = (forecast(series, 1).paths.iloc[0].quantile(0.975) for series in (history, doubted))
+    assert sure < 3300 and unsure > 4000
+
+
 def test_coming_holidays_lower_the_counts_and_not_the_trend():
     new = exponential(0.01, 118, last=1000, noise=0.03)
     new.index = pd.date_range(end="2024-12-21", periods=118, name="date")

@@ -81,7 +81,9 @@ def combine(recent: Recent, weeks: int, tuning: Tuning, only: str | None = None)
             )
         if guidance and (only or guidance.share >= LEAST_SHARE):
             outlook = outlook.guided(name, replace(guidance, share=1) if only else guidance)
-    return outlook
+    # Whichever member leads, weeks in doubt leave the level less sure.
+    unseen = USUAL_ERROR * _weeks_unseen(recent)
+    return replace(outlook, shared_error=float(np.sqrt(outlook.shared_error**2 + unseen**2 / 2)))
 
 
 def _averaged(recent: Recent, weeks: int, tuning: Tuning, only: str | None) -> Outlook:
@@ -142,7 +144,7 @@ def _next_weeks_error(
         tuning.level_spread**2 * max(past_error**2 - past_chance / 2, 0),
         (tuning.disagreement_spread * disagreement) ** 2,
         max(tuning.rise_spread * growth, -tuning.fall_spread * growth) ** 2,
-        (USUAL_ERROR * _weeks_unseen(recent)) ** 2,
+        (USUAL_ERROR * _weeks_unseen(recent)) ** 2 / 2,
     )
     return float(np.sqrt(sum(variances)))
 

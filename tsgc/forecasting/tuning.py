@@ -19,7 +19,7 @@ class Tuning:
     """The filter follows a surprise up to this many standard deviations, and no further."""
     noise_penalty: float = 6.0
     """How strongly noise in the counts shrinks week-on-week growth to zero."""
-    growth_limit: float = 0.8
+    growth_limit: float = 0.75
     """Faster growth or decline than this is not carried forward, unless it has been steady."""
     growth_gain: float = 1.25
     """Estimates lag behind a rise, so growth is carried forward at this multiple."""
@@ -29,15 +29,15 @@ class Tuning:
     """The growth that it loses besides, for each log by which it stands above the past year's mean."""
     memory: float = 8.0
     """The half-life of a past error's influence on the weights and the spread."""
-    level_spread: float = 0.58
+    level_spread: float = 0.54
     """The scale of next week's error, per unit of recent one-week error,"""
-    disagreement_spread: float = 1.2
+    disagreement_spread: float = 1.0
     """per unit of disagreement between members,"""
     rise_spread: float = 0.2
     """per unit of growth,"""
     fall_spread: float = 0.55
     """and per unit of decline, which a lapse in reporting can mimic."""
-    noise_spread: float = 0.75
+    noise_spread: float = 0.8
     """The noise in a week's count, per unit of next week's error."""
     growth_spread: float = 0.11
     """The scale of the error in next week's growth, for a series whose trend does change."""
