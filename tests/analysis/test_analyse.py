@@ -101,7 +101,7 @@ def test_imported_cases_are_infectors_only(tmp_path, weekly):
 
 
 def test_page_one_allows_for_a_stated_truncation(tmp_path):
-    counts, share = simulated(0.03, level=500), np.array([0.2, 0.2, 0.2, 0.2, 0.2])
+    counts, share = simulated(0.03, 70, 500), np.array([0.2, 0.2, 0.2, 0.2, 0.2])
     final = counts.iloc[-7:].sum()
     counts.iloc[-5:] = (counts.iloc[-5:] * share.cumsum()[::-1]).round()
     facts = facts_of(tmp_path, counts, rt={"generation_time": 4, "truncation": share.tolist()})
@@ -188,3 +188,15 @@ def test_a_notebook_from_the_first_release_still_makes_a_report(tmp_path):
         == pytest.approx(1)
     )
     assert "Cases are" in write_qmd(tmp_path).read_text("utf-8")
+
+
+def test_a_region_with_too_few_counts_for_a_verdict_still_gets_a_forecast(tmp_path):
+    rng, mean = np.random.default_rng(1), 500 * np.exp(np.sin(np.arange(80) / 6))
+    table = pd.DataFrame(
+        {f"r{at}": dated(rng.poisson(mean * size), "W") for at, size in enumerate([1, 2, 3, 0.004])}
+    )
+    spec = write_spec(tmp_path, table, series={"value": list(table)}, forecast={"origins": 0})
+    page = tsgc.analyse(spec, region="r3").page_one
+    assert page["verdict"] == "too few data"
+    assert page["next"]["lower_95"] <= 0.004 * mean[-1] <= page["next"]["upper_95"] < 20
+    assert key_figures(page)[1][0].startswith("Forecast")

@@ -89,11 +89,8 @@ def hub_quantiles(study: "Study") -> dict[str, list[float]] | None:
     submission = _submission(study.files)
     if submission is None or not hub_periods(study):
         return None
-    try:
-        made = study.forecast or study.forecaster(study.span.history, study.steps, study.spec.seed)
-    except InputError:
-        return None
-    return submission.quantiles(made, study.span.end) or None
+    made = study.paths_despite_few_data
+    return (made and submission.quantiles(made, study.span.end)) or None
 
 
 def hub_file(

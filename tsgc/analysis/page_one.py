@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from tsgc.analysis import estimates, reproduction
-from tsgc.analysis.forecasters import MemberForecaster
 from tsgc.analysis.output import plain
 from tsgc.data import CleanSeries
 from tsgc.forecasting import Forecast
@@ -54,6 +53,8 @@ def facts(study: Study) -> dict[str, Any]:
     }
     if study.forecast:
         found |= _trend(study, study.forecast)
+    elif study.member != "gompertz" and study.borrows and (borrowed := study.paths_despite_few_data):
+        found["next"] = plain(estimates.blocks_ahead(study, borrowed))[0]
     usual_age = 2 * math.ceil(frequency.days) + _DAYS_OF_GRACE
     if found["age"] > (usual_age if study.spec.max_age is None else study.spec.max_age):
         found["verdict"] = "data too old"
@@ -89,7 +90,7 @@ def _trend(study: Study, forecast: Forecast) -> dict[str, Any]:
         "model": {
             "member": study.member,
             "extensions": study.spec.all_models[0].extensions if own_fit else [],
-            "pooled": not own_fit and not isinstance(study.forecaster, MemberForecaster),
+            "pooled": study.borrows,
             "total": "parts" in forecast.weights,
             "nowcast": study.nowcast is not None,
         },

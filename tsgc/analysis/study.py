@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import pandas as pd
 
 from tsgc.analysis import page_one, reproduction
-from tsgc.analysis.forecasters import MemberForecaster
+from tsgc.analysis.forecasters import MemberForecaster, ModelForecaster
 from tsgc.analysis.hub import hub_periods
 from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.season import Season, find_season
@@ -157,6 +157,21 @@ class Study(Displayable):
             return self.models.forecast(self.models.recipes[0], self.headline.fit)
         with naming("forecast"):
             return over_draws(self.forecaster, self.span.history, self.steps, self.spec.seed)
+
+    @property
+    def borrows(self) -> bool:
+        """Whether page one's model learns from the spec's other regions."""
+        return not isinstance(self.forecaster, MemberForecaster | ModelForecaster)
+
+    @cached_property
+    def paths_despite_few_data(self) -> Forecast | None:
+        """The forecast even where the counts support no verdict, if the model can make one."""
+        if self.forecast:
+            return self.forecast
+        try:
+            return over_draws(self.forecaster, self.span.history, self.steps, self.spec.seed)
+        except InputError:
+            return None
 
     def ahead(self, forecast: Forecast) -> Forecast:
         """Return the part of a forecast that lies after the window's last published date."""

@@ -82,7 +82,9 @@ class Histories:
 
     @cached_property
     def whole(self) -> tuple[CleanSeries, Nowcast | None]:
-        with naming("cleaning"):
+        with naming(
+            "cleaning" if self.series.reports is None and not self.nowcast_options.delay else "series"
+        ):
             return history_on(self.series, self.rules, self.nowcast_options, seed=self.seed)
 
     @property

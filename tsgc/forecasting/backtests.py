@@ -85,9 +85,7 @@ def backtest(
     latest = known_on()[0]
     settled = outcomes(latest)
     dates = _origins(settled.index, origins, block if step is None else whole_number(step, "step"), periods)
-    attempt = partial(
-        _attempt, _Past(counts, known_on, latest.draws is not None), forecaster or forecast, periods, seed
-    )
+    attempt = partial(_attempt, _Past(counts, known_on, latest), forecaster or forecast, periods, seed)
     attempts = dict(zip(dates, map(attempt, dates), strict=True))
     left_out = {date: reason for date, reason in attempts.items() if isinstance(reason, str)}
     made = [attempt for attempt in attempts.values() if isinstance(attempt, Attempt)]
@@ -137,17 +135,18 @@ class _Past:
 
     series: CountSeries
     known_on: Callable[[pd.Timestamp], tuple[CleanSeries, Any]]
-    needs_nowcast: bool
+    latest: CleanSeries
 
     def at(self, origin: pd.Timestamp) -> CleanSeries:
         if self.series.reports is None:
             return self.known_on(origin)[0]
         # A version appears some days after its last date.
-        reported = self.series.reports["report_date"]
-        day = origin + max(reported.max() - self.series.values.index[-1], pd.Timedelta(0))
-        history = self.known_on(day)[0]
-        if self.needs_nowcast and history.draws is None and day >= reported.min():
-            raise InputError("There were too few reports for a nowcast.")
+        lag = self.series.reports["report_date"].max() - self.series.values.index[-1]
+        history = self.known_on(origin + max(lag, pd.Timedelta(0)))[0]
+        last_week = history.published.iloc[-history.frequency.block :]
+        incomplete = last_week.sum() < SETTLED_SHARE * self.latest.new.reindex(last_week.index).sum()
+        if incomplete and history.draws is None and self.latest.draws is not None:
+            raise InputError("Its last counts were incomplete, and there were too few reports for a nowcast.")
         return history
 
 

@@ -113,10 +113,11 @@ def _draw_recent(ax: Axes, history: CleanSeries, weeks: int = 8, average: bool =
 def _draw_still_expected(ax: Axes, history: CleanSeries, draws: pd.DataFrame, used: pd.Series) -> float:
     """Draw the expected final counts, which the reported ones then cover in part. Return the highest."""
     expected = used[used.index.isin(draws.index) & (used > history.published.reindex(used.index))]
-    theme.bars(ax, expected, history.frequency.days, "With those still expected", facecolor=ORANGE, alpha=0.6)
+    theme.bars(ax, expected, history.frequency.days, "Still expected (95% line)", facecolor=ORANGE, alpha=0.6)
     bounds = quantiles_of(draws.loc[expected.index], [0.025, 0.975]).set_axis(["lower", "upper"], axis=1)
+    theme.readout(ax.patches[-1:] if len(expected) else [], expected, "Expected in the end")
     lines = ax.vlines(bounds.index, bounds["lower"], bounds["upper"], color=ORANGE, linewidth=0.9, zorder=3)
-    theme.readout(lines, bounds, "With those still expected, 95% interval")
+    theme.readout(lines, bounds, "Expected in the end, 95% interval")
     return bounds["upper"].max() if len(bounds) else 0.0
 
 

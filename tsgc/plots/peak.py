@@ -31,7 +31,7 @@ def peak_chances(
         past.iloc[-_PAST_WEEKS:],
         quantiles_of(ahead.iloc[: len(chances)], [0.1, 0.25, 0.5, 0.75, 0.9]),
     )
-    theme.bars(values, past, days, "So far")
+    theme.bars(values, past, days, "Past")
     values.plot(fan[0.5], color=BLUE, label="Forecast")
     values.fill_between(fan.index, fan[0.25], fan[0.75], color=BLUE, alpha=0.35, lw=0, label="50% interval")
     values.fill_between(fan.index, fan[0.1], fan[0.9], color=BLUE, alpha=0.13, lw=0, label="80% interval")

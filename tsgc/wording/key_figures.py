@@ -24,16 +24,15 @@ _PEOPLE = 100_000
 def key_figures(facts: Facts) -> list[Row]:
     """Return the rows of page one's table."""
     rows = [_last_row(facts)]
+    if upcoming := facts.get("next"):
+        remarks = "; ".join([amounts(upcoming, facts), *_per_head(upcoming["fit"], facts)])
+        rows.append(
+            (f"Forecast, {block_name(upcoming, facts['block'])}", amount(upcoming["fit"], facts), remarks)
+        )
     if facts["too_few"]:
         return rows
-    upcoming, (growth, unit) = facts["next"], shown_growth(facts)
-    remarks = [amounts(upcoming, facts), *_per_head(upcoming["fit"], facts)]
+    growth, unit = shown_growth(facts)
     rows += [
-        (
-            f"Forecast, {block_name(upcoming, facts['block'])}",
-            amount(upcoming["fit"], facts),
-            "; ".join(remarks),
-        ),
         (f"Growth per {unit}", change(growth["fit"]), numbers.span_of_changes(growth)),
         doubling(facts["daily_growth"]),
     ]
@@ -76,8 +75,8 @@ def _peak_rows(facts: Facts) -> list[Row]:
     below = out_of_season and found["top_week"]["count"]["fit"] < facts["season"]["thresholds"]["low"]
     rows = [("Off-season peak" if below else "Peak", *peak(found, facts["period"]))]
     if is_rising(facts):
-        label = f"Peak within {', '.join(found['within'])} {block}s"
-        rows.append((label, ", ".join(map(chance, found["within"].values())), "probabilities"))
+        soonest, *later = (f"{chance(odds)} within {weeks}" for weeks, odds in found["within"].items())
+        rows.append(("Chance of the peak", f"{soonest} {block}s", f"{', '.join(later)} {block}s"))
     if found["status"] == "ahead":
         top = found["top_week"]["count"]
         rows.append((f"Height of the top {block}", amount(top["fit"], facts), amounts(top, facts)))

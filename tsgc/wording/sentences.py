@@ -164,6 +164,8 @@ def brief(date: str, unit: str) -> str:
 
 
 def date_span(dates: Facts, unit: str) -> str:
+    if unit == "week" and dates["lower"] == dates["upper"]:
+        return numbers.period(dates["upper"], unit)
     if unit in ("day", "week"):
         return numbers.days(dates["lower"], dates["upper"])
     return " to ".join(dict.fromkeys(when(dates[bound], unit) for bound in ("lower", "upper")))
@@ -175,10 +177,12 @@ def model(facts: Facts) -> str:
     if made_by["member"] == "gompertz":
         parts = [f"a new wave from {day(date)}" for date in facts["reinit"][-1:]] + made_by["extensions"]
         name = "the spec's own dynamic Gompertz model" + (f", with {numbers.listed(parts)}" if parts else "")
+    elif made_by["total"]:
+        name = "the sum of the regions' forecasts"
+    elif made_by["pooled"]:
+        name = "a regression over all regions, blended with this region's own damped Gompertz trend"
     elif made_by["member"] == "combination":
         name = "tsgc's default forecaster, which is built on a damped Gompertz filter"
-        if made_by["pooled"]:
-            name += ", added up over the regions" if made_by["total"] else " and learns from all regions"
     else:
         name = f"the {made_by['member'].replace('_', ' ')} member of tsgc's default forecaster"
     nowcast = " A nowcast first adds what is still to be reported." * made_by["nowcast"]
@@ -202,7 +206,7 @@ def season(found: Facts) -> str:
     told = {
         level: odds for at, (level, odds) in enumerate(chances.items()) if not at or odds >= _WORTH_A_MENTION
     }
-    if not told:
+    if not told or (found["began"] and max(told.values()) < _WORTH_A_MENTION):
         return state
     parts = [
         f"{'a start' if level == levels[0] else f'{level} intensity'} {chance(odds)}"
