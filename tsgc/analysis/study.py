@@ -19,6 +19,7 @@ from tsgc.analysis.subject import Subject
 from tsgc.analysis.windows import Histories, Span, naming, resolve
 from tsgc.data import CleanSeries
 from tsgc.display import Displayable
+from tsgc.errors import InputError
 from tsgc.forecasting import Backtest, Forecast, backtest, read_direction, read_peak
 from tsgc.forecasting.backtests import Forecaster, block_values, scored_periods
 from tsgc.forecasting.completed import PATHS_EACH, over_draws
