@@ -5,4 +5,4 @@ CELL_SECONDS = 1800
 MAX_UNPACKED_MB = 1000
 
 # Python's default of 700 has it search the scientific libraries for garbage many times as they load.
-OBJECTS_BETWEEN_COLLECTIONS = 100_000
+OBJECTS_BETWEEN_COLLECTIONS = 20_000

@@ -55,7 +55,7 @@ def _die_with_parent(lifeline: int) -> None:
     os.killpg(os.getpid(), signal.SIGKILL)
 
 
-def main(scratch: str, connection_file: str, preloaded: str) -> None:
+def main(scratch: str, connection_file: str, *preloaded: str) -> None:
     """Serve notebooks until killed."""
     _temporary["scratch"] = Path(scratch)
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
@@ -74,7 +74,9 @@ def main(scratch: str, connection_file: str, preloaded: str) -> None:
 
         def init_code(self) -> None:
             """Run no start-up files. Import in a cell, or pandas would lay out tables for a terminal."""
-            get_ipython().run_cell(f"__import__({preloaded!r})", silent=True)
+            for module in preloaded:
+                get_ipython().run_cell(f"__import__({module!r})", silent=True)
+            gc.freeze()
 
     PlainKernelApp.launch_instance(
         ["-f", connection_file, "--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]

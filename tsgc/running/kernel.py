@@ -43,8 +43,8 @@ class _ThisPython(KernelSpecManager):
 class Kernel:
     """One kernel process. All talk with it goes through one thread, which owns its event loop."""
 
-    def __init__(self, preloaded: str = "numpy") -> None:
-        """`preloaded` is a module that the kernel imports before it takes a notebook."""
+    def __init__(self, *preloaded: str) -> None:
+        """`preloaded` are modules that the kernel imports before it takes a notebook."""
         self.notebooks = 0
         self.client: Any = None
         too_long = os.name == "posix" and len(os.fsencode(tempfile.gettempdir())) > _MAX_SOCKET_FOLDER
@@ -63,7 +63,7 @@ class Kernel:
             write_files(self._scratch, {"matplotlibrc": _MATPLOTLIBRC})
             with naming(self._scratch), (self._scratch / "log").open("wb") as log:
                 streams = {"stdin": lifeline, "stdout": log, "stderr": log}
-                start = partial(self.manager.start_kernel, extra_arguments=[preloaded])
+                start = partial(self.manager.start_kernel, extra_arguments=list(preloaded))
                 self.call(start, cwd=self._scratch, env=self._variables(), **streams)
         except BaseException:
             self.close()
@@ -151,7 +151,7 @@ _idle_lock = threading.Lock()
 
 def start_spare_kernel() -> None:
     """Start a kernel now, so that it loads the analysis while this process reads the data."""
-    _set_aside(Kernel(preloaded="tsgc.analysis.sections"))
+    _set_aside(Kernel("tsgc.analysis.sections", "seaborn"))
 
 
 @contextmanager
