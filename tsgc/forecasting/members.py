@@ -22,6 +22,8 @@ from tsgc.forecasting.whole_past import usual_level
 
 FILTER_SHARE = 0.75
 """The filter lags at a turn, so its level is moved part of the way to the counts."""
+SLOW_WEEKS, SLOW_SHARE = 3, 0.7
+"""The growth of small counts is taken over this many weeks, of which this share still holds."""
 
 
 @dataclass(frozen=True)
@@ -56,10 +58,12 @@ def growth(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
     latest = fading_mean(ratios.clip(-1.5, 1.5), week / 7, busy if week > 1 else None)
     # A difference of two such ratios holds four noisy logs, so its mean size is 1.6 standard deviations.
     jitter = np.abs(np.diff(ratios, prepend=0)).clip(max=2)
-    noise = (fading_mean(jitter, 3 * week) / 1.6) ** 2 + 4 / (week * recent.weekly_mean)
-    return _grow(
-        np.log(recent.weekly_mean), latest / (1 + tuning.noise_penalty * noise), recent, weeks, tuning
-    )
+    shrunk = latest / (1 + tuning.noise_penalty * (fading_mean(jitter, 3 * week) / 1.6) ** 2)
+    # Small counts show their growth only over several weeks.
+    level, chance = np.log(recent.weekly_mean), tuning.noise_penalty * 4 / (week * recent.weekly_mean)
+    longer = (level - level[(np.arange(len(level)) - SLOW_WEEKS * week).clip(0)]) / SLOW_WEEKS
+    rate = (shrunk + chance * SLOW_SHARE * longer / (1 + chance / SLOW_WEEKS**2)) / (1 + chance)
+    return _grow(level, rate, recent, weeks, tuning)
 
 
 def reversion(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
