@@ -108,6 +108,15 @@ def test_a_sudden_slowing_widens_the_interval_enough():
     assert (ranks < 0.975).sum() >= 4
 
 
+@pytest.mark.parametrize("stated_mean", [4, 5, 6])
+def test_a_stated_delay_may_be_a_fifth_off(stated_mean):
+    reports = outbreak(1, level=2000)
+    one_version = reports[reports["report_date"] <= on(TODAY)].assign(report_date=on(TODAY))
+    paths = tsgc.nowcast(one_version, delay=delay_mass(stated_mean, 0.8 * stated_mean)).paths.iloc[-7:]
+    lower, upper = paths.sum().quantile([0.025, 0.975])
+    assert lower < final(reports, paths.index).sum() < upper < 2 * lower
+
+
 def test_errors_are_shared_between_dates():
     paths = tsgc.nowcast(outbreak(1, level=5000), on(TODAY)).paths.iloc[-7:]
     assert paths.sum().var() > 2 * paths.var(axis=1).sum()

@@ -97,11 +97,12 @@ def nowcast(
         ladder = assumed_ladder(triangle, prior)
     else:
         raise TooFewReports(
-            f"By {day(known.as_of)} there had been {plural(len(triangle.reports), 'report')}, and delays "
-            f"can be learnt only from {LEAST_REPORTS} or more, a {known.frequency.unit} or more apart. "
+            f"By {day(str(known.as_of))} there had been {plural(len(triangle.reports), 'report')}, and "
+            f"delays can be learnt only from {LEAST_REPORTS} or more, a {known.frequency.unit} or more apart. "
             "Wait for more, or give a delay distribution."
         )
-    outstanding, error = with_hindsight(triangle, find_outstanding(triangle, ladder))
+    stated = isinstance(delay, Distribution) and not learnt
+    outstanding, error = with_hindsight(triangle, find_outstanding(triangle, ladder), stated)
     by_age = draw_finals(outstanding, error, whole, whole_number(draws, "draws"), rng)
     finals = by_age[: len(triangle.dates)][::-1] * triangle.unit
     delays = pd.Index(triangle.delays(np.arange(triangle.final_age + 1)), name="delay")

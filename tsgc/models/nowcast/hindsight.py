@@ -13,6 +13,8 @@ from tsgc.models.nowcast.triangle import Triangle
 
 USUAL_ERROR, USUAL_ERROR_SPREAD = 0.3, 0.7
 """The relative error that is assumed without a record, and the standard deviation of its logarithm."""
+STATED_ERROR = 0.12
+"""The same, for delays that the user states."""
 ERRORS = np.geomspace(0.06, 2.5, 14)
 TAIL_FREEDOM = 7
 """The degrees of freedom of the errors' Student-t distribution."""
@@ -25,7 +27,7 @@ STRAIN_SPREAD, BIAS_SPREAD = 0.5, 0.3
 LARGEST_GROWTH = 0.4
 
 
-def with_hindsight(triangle: Triangle, expected: Outstanding) -> tuple[Outstanding, np.ndarray]:
+def with_hindsight(triangle: Triangle, expected: Outstanding, stated: bool) -> tuple[Outstanding, np.ndarray]:
     """Return what is outstanding at present, freed of past bias, and its relative error at each age."""
     week = triangle.frequency.block
     errors, resolved = _outcomes(triangle, expected)
@@ -34,7 +36,7 @@ def with_hindsight(triangle: Triangle, expected: Outstanding) -> tuple[Outstandi
     errors -= (factors[:-1] - 1) * resolved * expected.additions[:-1]
     expected = replace(expected, additions=expected.additions * factors)
     present, unseen = expected[-1], triangle.now - triangle.reports[-1]
-    error = _relative_errors(expected[:-1], errors, resolved, week)
+    error = _relative_errors(expected[:-1], errors, resolved, week, STATED_ERROR if stated else USUAL_ERROR)
     error = error[(np.arange(triangle.final_age) - unseen).clip(0)]
     # Delays that have drifted may drift as far again.
     return present, np.sqrt(error**2 + drift**2 + (present.doubt / present.moving.clip(1e-9)) ** 2)
@@ -70,7 +72,9 @@ def _bias(
     return slope * growth, steadiness**2 * (lately @ left) / (lately.sum() + BIAS_SPREAD**-2)
 
 
-def _relative_errors(past: Outstanding, errors: np.ndarray, resolved: np.ndarray, week: int) -> np.ndarray:
+def _relative_errors(
+    past: Outstanding, errors: np.ndarray, resolved: np.ndarray, week: int, usual: float
+) -> np.ndarray:
     """Return the posterior mean of the relative error at each age, given the errors of past weekly sums."""
     ages = np.arange(errors.shape[1])
     starts = (ages - week // 2).clip(0, max(len(ages) - week, 0))
@@ -85,7 +89,7 @@ def _relative_errors(past: Outstanding, errors: np.ndarray, resolved: np.ndarray
     recency = 0.5 ** (apart[::-1].cumsum()[::-1] / ERROR_MEMORY)
     # Daily origins see much the same errors, so a week of them counts as a few.
     posterior = np.einsum("oa,oae->ae", done**2 * (recency * np.sqrt(apart))[:, None], likelihood)
-    posterior -= (np.log(ERRORS / USUAL_ERROR) / USUAL_ERROR_SPREAD) ** 2 / 2
+    posterior -= (np.log(ERRORS / usual) / USUAL_ERROR_SPREAD) ** 2 / 2
     posterior = np.exp(posterior - posterior.max(axis=1, keepdims=True))
     return np.sqrt(posterior @ ERRORS**2 / posterior.sum(axis=1))
 

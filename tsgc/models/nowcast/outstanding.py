@@ -78,8 +78,17 @@ def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
     added = np.maximum(final - counts + removed, 0)
     doubt = np.hypot(ladder.unseen_error[:, None] * final, ladder.shift[:, None] * (added + removed))
     doubt = np.hypot(doubt, MISSED_ERROR * added * (at_report < 0))
-    by_age = (part[:, :final_age] for part in (counts, added, removed, variance, moving * exists, doubt))
-    return Outstanding(*by_age, growth=_growth(final, exists, week), waited=triangle.now - periods)
+    unfinished = np.s_[:, :final_age]
+    return Outstanding(
+        counts=counts[unfinished],
+        additions=added[unfinished],
+        removals=removed[unfinished],
+        variance=variance[unfinished],
+        open_share=(moving * exists)[unfinished],
+        doubt=doubt[unfinished],
+        growth=_growth(final, exists, week),
+        waited=triangle.now - periods,
+    )
 
 
 def _unpublished(triangle: Triangle, counts: np.ndarray, share: np.ndarray, ages: np.ndarray) -> np.ndarray:

@@ -67,7 +67,7 @@ def check_reports(table: Any, as_of: pd.Timestamp | None, frequency: Frequency |
     known = usable & (report_dates <= last)
     if not known.any():
         first = day(report_dates[usable].min())
-        raise InputError(f"Nothing had been reported by {day(last)}: the first report is from {first}.")
+        raise InputError(f"Nothing had been reported by {day(str(last))}: the first report is from {first}.")
     return Reports(dates[known], report_dates[known], changes[known], last, frequency, tuple(notes))
 
 

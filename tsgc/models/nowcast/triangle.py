@@ -108,7 +108,7 @@ def build_triangle(reports: Reports, max_delay: int, whole: bool, country: str |
     recent = reports.dates >= days[0]
     if not recent.any():
         raise NothingOpen(
-            f"There is no date in the {plural(len(days), frequency.unit)} up to {day(reports.as_of)}: "
+            f"There is no date in the {plural(len(days), frequency.unit)} up to {day(dates[-1])}: "
             f"the last is {day(reports.dates.max())}, so nothing is left to nowcast."
         )
     rows = _cutoffs(report_days, reports.report_dates, frequency).searchsorted(reports.report_dates[recent])
