@@ -15,6 +15,7 @@ _DATA = re.compile(
 
 # The fingerprints of the notebook and templates that earlier releases installed. A set counts only
 # whole, since a template may rely on its own release's filters to keep text from running.
+# After a release, add the `fingerprint` of the inputs of one of its reports, and of one of its papers.
 _RELEASED = {
     "a81114779be78d00fb604c8009548bf69afa0186820c2d52d3af61332966934b",  # f1928a6, report
     "291970bdd627de18d86570c7d51c0215560d5fe80dfdd376f5657ffce587c8c2",  # f1928a6, paper
