@@ -88,7 +88,7 @@ def _last_weeks(study: Study, made: Nowcast) -> list[dict[str, Any]]:
         totals = history.draws.reindex(new.index).T.fillna(new).sum(axis=1)
         figures = [history.published[new.index].sum(), new.sum(), *np.quantile(totals, [tail, 1 - tail])]
         values = np.array(figures) / min(_periods_averaged(study), len(new))
-        dates = {"start": history.new.index[stop - block], "end": history.new.index[stop - 1]}
+        dates = {"start": history.new.index[stop - block], "date": history.new.index[stop - 1]}
         weeks.append(dates | dict(zip(("reported", "fit", "lower", "upper"), values, strict=True)))
     return weeks
 

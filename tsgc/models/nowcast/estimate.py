@@ -98,8 +98,8 @@ def nowcast(
     else:
         raise TooFewReports(
             f"By {day(str(known.as_of))} there had been {plural(len(triangle.reports), 'report')}, and "
-            f"delays can be learnt only from {LEAST_REPORTS} or more, a {known.frequency.unit} or more apart. "
-            "Wait for more, or give a delay distribution."
+            f"delays can be learnt only from {LEAST_REPORTS} or more, a {known.frequency.unit} or more "
+            "apart. Wait for more, or give a delay distribution."
         )
     stated = isinstance(delay, Distribution) and not learnt
     outstanding, error = with_hindsight(triangle, find_outstanding(triangle, ladder), stated)
