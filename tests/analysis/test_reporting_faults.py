@@ -47,6 +47,12 @@ def test_a_holiday_dip_is_no_decline(tmp_path, dip, keys):
     assert warns(study, "Reports often dip")
 
 
+def test_the_gompertz_fit_sees_no_surge_just_after_the_holidays(tmp_path):
+    new = reported(means("2025-01-12", growth=0.02), CHRISTMAS | {"2024-12-31": 0.7, "2025-01-01": 0.4}).new
+    page = from_spec(tmp_path, new, model={"holidays": {"country": "GB"}}).page_one
+    assert page["growth"]["fit"] == pytest.approx(0.02, abs=0.006)
+
+
 @pytest.mark.parametrize("weeks", [1, 2])
 def test_a_weekly_christmas_dip_is_no_decline(weeks):
     expected = means(["2024-12-29", "2025-01-05"][weeks - 1], 3000, growth=0.14, periods=24, step="7D")

@@ -173,7 +173,6 @@ def test_withheld_counts_keep_their_bounds_and_their_mean(level):
     assert result.new.mean() == pytest.approx(counts.mean(), abs=0.4)
     assert result.bounds.to_numpy().tolist() == [[0, 4]] * hidden.sum()
     assert result.is_counts
-    assert result.weight.min() > 0.5
 
 
 def test_a_withheld_count_among_large_ones_is_no_missed_report():

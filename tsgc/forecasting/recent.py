@@ -55,7 +55,7 @@ class Recent:
         week, logs = self.week, np.log(self.counts + 0.5)
         doubtful = np.flatnonzero(self.known & (self.weight < 1))
         doubtful = doubtful[doubtful >= week]
-        for at in doubtful:
+        for at in doubtful.tolist():
             earlier = np.arange(max(at - week, week), at)
             growth = np.mean(logs[earlier] - logs[earlier - week]) if earlier.size else 0
             logs[at] += (1 - self.weight[at]) * (logs[at - week] + GROWTH_KEPT * growth - logs[at])

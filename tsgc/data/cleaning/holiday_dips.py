@@ -72,28 +72,27 @@ def allow_for_holidays(draft: Draft) -> None:
     first = max(len(draft) - round(_YEARS * 365 / frequency.days), 0)
     counts = np.where(draft.awaited[: len(draft)], np.nan, draft.usable())[first:] / draft.grain
     exposure = _exposure(draft.days[first] - int(frequency.days), len(counts), frequency, country)
-    marked, logs = exposure.any(axis=1), np.log(counts + 0.5)
-    expected, enclosed = _without_holidays(
-        logs, marked | (draft.doubt[first : len(draft)] > 1), frequency.block
-    )
+    marked, logs = exposure.sum(axis=1) > 0, np.log(counts + 0.5)
+    is_spike = draft.doubt[first : len(draft)] > 1
+    expected, enclosed = _without_holidays(logs, marked | is_spike, frequency.block)
     shortfall, noise = np.where(marked, expected - logs, np.nan), np.exp(-expected)
     seen = enclosed & ~np.isnan(shortfall)
     spell = np.cumsum(~marked)  # The same number for all the periods of one run of holidays.
     draft.holidays = effects = _learn(draft, exposure[seen], shortfall[seen], noise[seen], spell[seen])
 
     dip = (exposure @ effects.dips).clip(min=0)
-    spread = np.hypot(
-        np.sqrt(((exposure @ effects.covariance) * exposure).sum(axis=1)), _chance(exposure, frequency)
-    )
+    variance = ((exposure @ effects.covariance) * exposure).sum(axis=1) + _chance(exposure, frequency) ** 2
     reach, caution = (_DAILY_REACH, _DAILY_CAUTION) if draft.daily else (_WEEKLY_REACH, 1)
-    blamed = np.nan_to_num(shortfall).clip(0, dip + reach * spread)
+    blamed = np.nan_to_num(shortfall).clip(0, dip + reach * np.sqrt(variance))
     if country:
         draft.share[first : len(draft)] = np.exp(-np.minimum(blamed, dip))
     if draft.daily:
         blamed += _made_up(np.nan_to_num(np.exp(expected)), np.nan_to_num(shortfall), marked)
     draft.doubt[first : len(draft)] += caution**2 * (blamed**2 - np.nan_to_num(noise)).clip(min=0)
-    if marked[-frequency.block :].any():
-        draft.unsettle(first + runs(marked)[-1][0])
+    for start, stop in runs(marked)[-2:]:
+        # A dip has settled once a week of ordinary counts has followed it, or as many as it had.
+        if len(marked) - stop < max(frequency.block, stop - start):
+            draft.unsettle(first + start)
     _note(draft, float(blamed[-frequency.block :].mean()))
 
 
@@ -106,6 +105,7 @@ def _exposure(after: np.datetime64, periods: int, frequency: Frequency, country:
 
 
 def _chance(exposure: np.ndarray, frequency: Frequency) -> np.ndarray:
+    """Return the standard deviation of each period's dip about the usual one."""
     return _CHANCE * np.sqrt(exposure[:, : DayKind.ORDINARY].sum(axis=1) / frequency.days)
 
 

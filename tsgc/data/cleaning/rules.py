@@ -30,14 +30,14 @@ class CleaningRules(Options):
     """What a date without a report means: no cases, an unknown count, or cases carried into the next
     report. `auto` decides from the counts around it."""
     batches: Literal["spread", "unknown", "keep"] = "spread"
-    """Zeros followed by a catch-up report: spread it over those dates, leave them all out, or keep the
-    zeros as true."""
+    """Zeros or very low days followed by a catch-up report: spread it over those dates, leave them all
+    out, or keep the counts as true."""
     corrections: Literal["absorb", "ignore"] = "absorb"
     """A fall in the total: take it out of the earlier counts, or leave those as they are. Either way the
     date's own count is unknown."""
     dumps: Literal["flag", "exclude", "spread", "keep"] = "flag"
-    """A single count far above its neighbours: warn of it, leave it out, spread its excess over the four
-    weeks before, or keep it without a warning."""
+    """A single count far above its neighbours: warn of it and give it less weight, leave it out, spread
+    its excess over the four weeks before, or keep it at full weight without a warning."""
     exclude: list[datetime.date | DateRange] = Field(default_factory=list)
     """Dates, or ranges with `start` and `end`, whose counts are left out of the fit."""
     provisional: int = Field(default=0, ge=0, le=3660)

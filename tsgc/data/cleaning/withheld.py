@@ -3,7 +3,6 @@
 import numpy as np
 
 from tsgc.data.cleaning.draft import Draft
-from tsgc.wording.numbers import plural
 
 _REACH_DAYS, _REACH_PERIODS = 4.0, 1.5
 """The standard deviation of the window in which neighbouring counts show the local mean."""
@@ -17,7 +16,8 @@ _GRID = 101
 def estimate_withheld(draft: Draft) -> None:
     """Give each withheld count its expected value, given its bounds and the counts around it.
 
-    The local mean and the expected values are found in turn, as in the EM algorithm.
+    The local mean and the expected values are found in turn, as in the EM algorithm. An expected value
+    strays from the trend no more than the count would have, so it keeps its full weight.
     """
     withheld = draft.series.withheld
     if withheld is None or draft.series.is_cumulative:
@@ -32,19 +32,16 @@ def estimate_withheld(draft: Draft) -> None:
     if draft.whole:  # Each whole number once.
         possible = possible.round()
         chances[:, 1:] = np.diff(possible) > 0
-    expected, variance = _moments(draft, at, possible, chances)
+    expected = _expected(draft, at, possible, chances)
 
     # Rounding the running sum keeps whole counts whole, without pushing them all one way.
     above = np.diff((expected - lower).cumsum().round(), prepend=0) if draft.whole else expected - lower
     draft.counts[at] = lower + above.clip(0, width)
-    draft.doubt[at] += variance / (expected + draft.grain) ** 2
     _note(draft, at)
 
 
-def _moments(
-    draft: Draft, at: np.ndarray, possible: np.ndarray, allowed: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """Return the mean and the variance of each withheld count."""
+def _expected(draft: Draft, at: np.ndarray, possible: np.ndarray, allowed: np.ndarray) -> np.ndarray:
+    """Return the mean of each withheld count, over its row of possible values."""
     from scipy.special import gammaln
 
     cases, counts = possible / draft.grain, draft.counts / draft.grain
@@ -60,20 +57,15 @@ def _moments(
         log_chances = ways + cases * np.log(mean / (mean + _SIZE))[:, None]
         chances = allowed * np.exp(log_chances - log_chances.max(axis=1, keepdims=True))
         counts[at] = np.average(cases, axis=1, weights=chances)
-    expected = counts[at] * draft.grain
-    return expected, np.average((possible - expected[:, None]) ** 2, axis=1, weights=chances)
+    return counts[at] * draft.grain
 
 
 def _note(draft: Draft, at: np.ndarray) -> None:
-    which = (
-        draft.day(at[0])
-        if at.size == 1
-        else f"{plural(at.size, draft.unit)} of {draft.stretch(at[0], at[-1] + 1)}"
-    )
-    text = (
-        f"The {draft.noun} for {which} was published only as a range. The fit uses what the "
-        f"{draft.noun}s nearby suggest within that range."
-    )
+    which = f"The {draft.noun} for {draft.day(at[0])} was published only as a range."
+    if at.size > 1:
+        dates = draft.stretch(at[0], at[-1] + 1)
+        which = f"From {dates}, {at.size:,} {draft.noun}s were published only as ranges."
+    text = f"{which} The fit uses the value in the range that the {draft.noun}s nearby suggest."
     last = slice(max(len(draft) - draft.frequency.block, 0), len(draft))
     lower, width = np.nansum(draft.published[last]), draft.width[last].sum()
     if width and (draft.adds_up or not draft.daily):
