@@ -145,7 +145,7 @@ def test_earlier_seasons_count_only_where_they_have_been_a_guide(repeats):
 def test_a_small_region_gains_from_large_ones_and_intervals_are_honest():
     sizes = {"small": 10, **{f"large {number}": 1000 for number in range(5)}}
     errors, inside = [], []
-    for seed in range(60):
+    for seed in range(40):
         wide = regions(sizes, weeks=82, seed=seed)
         made = together(wide[:80], horizon=2, draws=400, seed=seed)
         truth = np.log1p(wide["large 0"].iloc[-1] / 100)

@@ -3,12 +3,14 @@
 import json
 from collections.abc import Iterable, Mapping, Sequence
 
+import numpy as np
 import pandas as pd
 
 from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.windows import Histories
+from tsgc.data import CleanSeries
 from tsgc.files import Files, json_bytes
-from tsgc.forecasting.backtests import SCORED_BLOCKS, scored_periods
+from tsgc.forecasting.backtests import SCORED_BLOCKS, outcomes, scored_periods
 from tsgc.forecasting.regions.forecaster import RegionForecaster
 from tsgc.forecasting.regions.group import RegionSeries, TotalForecaster, histories_on, lesson_of
 from tsgc.forecasting.regions.lesson import Lesson
@@ -18,6 +20,8 @@ LESSONS = "shared.json"
 """What all regions had taught by today, and by each earlier date that a report forecasts from."""
 PARTS = "parts.json"
 """Among a total's inputs: the input files of each of its parts, as text."""
+MOST_WEEKS_APART = 8
+"""The backtest of a region whose settled data end further than this from the others' may score it alone."""
 
 
 def borrows(spec: Spec) -> bool:
@@ -57,12 +61,11 @@ def lessons_file(regions: Sequence[RegionSeries], spec: Spec, origins: int) -> F
     today = histories_on(regions, None, spec.seed)
     if not today:
         return {}
-    newest = max(today, key=lambda region: region.last)
-    lessons = {newest.last: lesson_of(today)}
-    if lessons[newest.last]:
-        usual_end = pd.Series([history.new.index[-1] for history in today.values()]).mode().max()
+    newest = max(history.published.index[-1] for history in today.values())
+    lessons = {newest: lesson_of(today)}
+    if lessons[newest]:
         lag = min(region.publication_lag for region in today)
-        for cut in _earlier_dates(spec, newest, usual_end, origins):
+        for cut in _earlier_dates(spec, list(today.values()), origins):
             lessons[cut] = lesson_of(histories_on(list(today), cut + lag, spec.seed))
     about = {f"{cut:%Y-%m-%d}": lesson and lesson.to_dict() for cut, lesson in sorted(lessons.items())}
     return {LESSONS: f"{json.dumps(about, separators=(',', ':'))}\n".encode()}
@@ -72,19 +75,20 @@ def parts_file(parts: Iterable[Files]) -> Files:
     return {PARTS: json_bytes([{name: content.decode() for name, content in part.items()} for part in parts])}
 
 
-def _earlier_dates(
-    spec: Spec, newest: RegionSeries, usual_end: pd.Timestamp, origins: int
-) -> list[pd.Timestamp]:
-    """Return the ends of the spec's windows, and the origins of a backtest before each end."""
-    dates, frequency = newest.series.values.index, newest.series.frequency
+def _earlier_dates(spec: Spec, histories: Sequence[CleanSeries], origins: int) -> list[pd.Timestamp]:
+    """Return the ends of the spec's windows, and dates a week apart that cover every backtest's origins."""
+    newest = max(histories, key=lambda history: history.published.index[-1])
+    dates, frequency, week = newest.published.index, newest.frequency, newest.frequency.block
     windows = [*spec.windows, *(window for region in spec.regions.values() for window in region.windows)]
-    named = {pd.Timestamp(window.end) for window in windows if window.end}
-    ends = {dates[dates <= end][-1] for end in named if dates[0] <= end < newest.last}
-    horizon = spec.forecast.horizon or (14 if frequency.block > 1 else SCORED_BLOCKS)
-    nearest = scored_periods(horizon, frequency)
-    earlier = {
-        frequency.shift(end, -nearest - back * frequency.block)
-        for end in {usual_end, *ends}
-        for back in range(origins)
+    named = {
+        int(dates.searchsorted(pd.Timestamp(window.end), "right")) - 1 for window in windows if window.end
     }
-    return sorted(date for date in ends | earlier if dates[0] <= date < newest.last)
+
+    # A backtest counts back from the last settled value, which differs a little between regions.
+    settled = np.array([dates.searchsorted(outcomes(history).index.max()) for history in histories])
+    usual = int(np.bincount(settled).argmax())
+    near = (settled[abs(settled - usual) <= MOST_WEEKS_APART * week] - usual) // week
+    ends = {*named, *(usual + week * weeks for weeks in range(near.min(), near.max() + 1))}
+    ahead = scored_periods(spec.forecast.horizon or (14 if week > 1 else SCORED_BLOCKS), frequency)
+    earlier = {end - ahead - back * week for end in ends for back in range(origins)}
+    return [dates[at] for at in sorted(named | earlier) if 0 <= at < len(dates) - 1]

@@ -3,12 +3,13 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 import pandas as pd
 
-from tsgc.data import CleaningRules, CleanSeries, CountSeries
+from tsgc.data import CleaningRules, CleanSeries, CountSeries, clean
 from tsgc.errors import InputError
 from tsgc.forecasting.completed import history_on
 from tsgc.forecasting.distribution import Forecast
@@ -32,16 +33,22 @@ class RegionSeries:
     rules: CleaningRules = field(default_factory=CleaningRules)
     nowcast: NowcastOptions = field(default_factory=NowcastOptions)
 
-    @property
+    @cached_property
     def last(self) -> pd.Timestamp:
-        return self.series.values.index[-1]
+        """The last date that has a value. Cleaning may take absent rows at the end of a file for zeros."""
+        last = self.series.values.index[-1]
+        return (
+            last
+            if self.series.file_end in (None, last)
+            else clean(self.series, self.rules).published.index[-1]
+        )
 
     @property
     def publication_lag(self) -> pd.Timedelta:
         """How long after its last date a version appears."""
-        reports = self.series.reports
-        issued = self.last if reports is None or reports.empty else reports["report_date"].max()
-        return max(issued - self.last, pd.Timedelta(0))
+        reports, last = self.series.reports, self.series.values.index[-1]
+        issued = last if reports is None or reports.empty else reports["report_date"].max()
+        return max(issued - last, pd.Timedelta(0))
 
     def history(self, day: pd.Timestamp | None, seed: int) -> CleanSeries:
         """Return the cleaned and nowcast series as it was known on a day, or else as it is now."""
