@@ -335,6 +335,12 @@ def test_months_without_a_row_after_an_outbreak_died_out_are_zeros():
     assert_counts(cleaned([9, 4, 1, 1, 1, *[ABSENT] * 70, 3, 6]), [9, 4, 1, 1, 1, *[0] * 70, 3, 6])
 
 
+@pytest.mark.parametrize(("level", "length"), [(870, 8), (1, 20)])
+def test_rows_that_stop_months_before_the_file_does_are_zeros_only_after_small_counts(level, length):
+    series = CountSeries.from_new(dated([level] * 8, "7D"))
+    assert len(clean(replace(series, file_end=pd.Timestamp("2021-07-12"))).new) == length
+
+
 def measured(values, measure, step="D", **rules):
     return clean(replace(CountSeries.from_new(dated(values, step)), measure=measure), CleaningRules(**rules))
 

@@ -133,7 +133,8 @@ def _clearly_catches_up(counts: np.ndarray, gap: Gap, daily: bool) -> bool:
 
 def _dies_out(counts: np.ndarray, gap: Gap) -> bool:
     start, stop = gap
-    return min(level_before(counts, start, 3), level_before(counts, stop + 3, 3)) < _DYING_OUT
+    after = level_before(counts, stop + 3, 3) if stop < len(counts) else np.inf
+    return min(level_before(counts, start, 3), after) < _DYING_OUT
 
 
 def _seasonal_breaks(draft: Draft, gaps: list[Gap]) -> set[Gap]:
