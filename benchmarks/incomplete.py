@@ -2,8 +2,9 @@
 
 It should catch Germany's COVID-19 admissions as they stood on each day, taken at face value (RKI, CC BY 4.0:
 robert-koch-institut/COVID-19-Hospitalisierungen_in_Deutschland at 0cb163b). It should spare real declines
-in final data: the same admissions, JHU CSSE's cases (CSSEGISandData/COVID-19), Italy's (pcm-dpc/COVID-19)
-and US influenza admissions (cdcepi/FluSight-forecast-hub). files.json beside them gives their commits.
+in final data: the same admissions, JHU CSSE's cases (the copy in
+KosiMbachuIgwe/Covid-19-Data-Analytics-Project at 7395bf2), Italy's (pcm-dpc/COVID-19 at fc82987) and US
+influenza admissions (cdcepi/FluSight-forecast-hub at 9246969).
 """
 
 import argparse
