@@ -121,8 +121,8 @@ def test_a_correction_is_taken_from_earlier_counts_in_proportion():
     assert_counts(cleaned([100, 200, -100, 500], corrections="ignore"), [100, 200, NAN, 500])
 
 
-def test_a_fall_of_half_the_total_leaves_the_level_alone():
-    assert_counts(cleaned([1000] * 20 + [-10_000, 1000]), [1000] * 20 + [NAN, 1000])
+def test_a_fall_of_most_of_the_total_leaves_the_level_alone():
+    assert_counts(cleaned([1000] * 20 + [-12_000, 1000]), [1000] * 20 + [NAN, 1000])
 
 
 @pytest.mark.parametrize("slip", [0, 50400])

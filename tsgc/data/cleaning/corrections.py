@@ -7,7 +7,7 @@ from tsgc.data.cleaning.repairs import level_before, share_out
 
 _RESTART_SHARE, _SMALLEST_RESTART = 0.8, 20
 """A fall of more than this share of the total, and of more than this many cases, is a fresh start."""
-_MOST_ABSORBED = 0.25
+_MOST_ABSORBED = 0.5
 """Taking more than this share from every earlier count would put a false step into the trend."""
 _SLIP_REACH = 7
 """The periods within which a mistyped total is put right."""
