@@ -20,8 +20,6 @@ from tsgc.forecasting.tuning import Tuning, soft_limit
 from tsgc.forecasting.turning import FARTHEST_USUAL, run_on
 from tsgc.forecasting.whole_past import usual_level
 
-FILTER_SHARE = 0.75
-"""The filter lags at a turn, so its level is moved part of the way to the counts."""
 SLOW_WEEKS, SLOW_SHARE = 3, 0.7
 """The growth of small counts is taken over this many weeks, of which this share still holds."""
 
@@ -40,12 +38,10 @@ class Member:
 
 
 def damped_gompertz(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
-    """Carry on the growth of the robust Gompertz filter, from between its level and last week's mean."""
+    """Carry on the level and growth of the robust Gompertz filter."""
     level, rate = level_and_growth(recent, tuning)
     mid_week = level - rate * (recent.week - 1) / (2 * recent.week)
-    return _grow(
-        FILTER_SHARE * mid_week + (1 - FILTER_SHARE) * np.log(recent.weekly_mean), rate, recent, weeks, tuning
-    )
+    return _grow(mid_week, rate, recent, weeks, tuning)
 
 
 def growth(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
@@ -85,10 +81,10 @@ MEMBERS = {
         "a Gompertz curve that discounts outliers and whose growth fades", damped_gompertz, prior=1
     ),
     "growth": Member(
-        "the latest count, carried on at its recent rate of growth, which fades", growth, prior=0.35
+        "the latest count, carried on at its recent rate of growth, which fades", growth, prior=0.6
     ),
     "reversion": Member(
-        "a return from the latest count to the average of the past year", reversion, prior=0.03
+        "a return from the latest count to the average of the past year", reversion, prior=0.05
     ),
     "steady": Member("a rate of growth or decline that has held for weeks", guide=steady),
     "earlier_years": Member("the course that earlier years took from this time of year", guide=earlier_years),

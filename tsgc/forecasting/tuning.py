@@ -21,7 +21,7 @@ class Tuning:
     """How strongly noise in the counts shrinks week-on-week growth to zero."""
     growth_limit: float = 0.75
     """Faster growth or decline than this is not carried forward, unless it has been steady."""
-    growth_gain: float = 1.25
+    growth_gain: float = 1.2
     """Estimates lag behind a rise, so growth is carried forward at this multiple."""
     fading: float = 0.3
     """The share of its growth that a wave loses from one week to the next."""
@@ -31,7 +31,7 @@ class Tuning:
     """The half-life of a past error's influence on the weights and the spread."""
     level_spread: float = 0.54
     """The scale of next week's error, per unit of recent one-week error,"""
-    disagreement_spread: float = 1.0
+    disagreement_spread: float = 0.75
     """per unit of disagreement between members,"""
     rise_spread: float = 0.2
     """per unit of growth,"""
