@@ -45,7 +45,7 @@ class Recipe:
         """Fit the history from `start`, for forecasts of up to `ahead` periods."""
         Y, frequency = history.cumulative.loc[start:], history.frequency
         season = self._season(frequency, len(Y))
-        terms = {
+        terms: dict[str, Any] = {
             "q": self._q(frequency),
             "new": history,
             "regressors": self._regressors(Y.index.append(frequency.after(Y.index[-1], ahead))),

@@ -45,7 +45,7 @@ def from_growth(study: Study, growth: pd.DataFrame) -> pd.DataFrame | None:
 
 def imported_cases(study: Study) -> CleanSeries | None:
     imported = study.inputs.imported()
-    return imported and clean(imported.until(study.span.end))
+    return clean(imported.until(study.span.end)) if imported else None
 
 
 def renewal_fit(study: Study) -> RtResults | None:

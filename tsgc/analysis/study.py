@@ -182,11 +182,11 @@ class Study(Displayable):
     @cached_property
     def direction(self) -> Direction | None:
         """The trend's growth, and the verdict that follows from it."""
-        return self.forecast and read_direction(self.forecast)
+        return read_direction(self.forecast) if self.forecast else None
 
     @cached_property
     def peak(self) -> PeakOutlook | None:
-        return self.forecast and read_peak(self.forecast, self.confidence)
+        return read_peak(self.forecast, self.confidence) if self.forecast else None
 
     @cached_property
     def renewal(self) -> "RtResults | None":

@@ -26,8 +26,8 @@ def track_record(record: Backtest, label: str, ax: Axes | None = None) -> Figure
             lines = ax.vlines(x, rows[lower], rows[upper], color=colour, linewidth=width, alpha=alpha)
             bounds = pd.DataFrame({"lower": rows[lower], "upper": rows[upper]})
             theme.readout(lines, bounds, f"{ahead}, {name} interval")
-        style = {"color": colour, "markeredgecolor": INK, "markeredgewidth": 0.5, "label": ahead}
-        theme.readout(ax.plot(x, rows["q0.5"], marker, **style), rows["q0.5"])
+        medians = ax.plot(x, rows["q0.5"], marker, color=colour, mec=INK, mew=0.5, label=ahead)
+        theme.readout(medians, rows["q0.5"])
     observed = table.groupby("end")["observed"].first()
     theme.dots(ax, observed, "Reported")
     ax.margins(x=0.04)

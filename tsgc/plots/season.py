@@ -57,6 +57,15 @@ def _draw_levels(ax: Axes, thresholds: Mapping[str, float], top: float) -> None:
             continue
         ax.axhspan(start, end, color=VERMILION, alpha=0.03 + 0.035 * rank, linewidth=0, zorder=0)
         if end - start >= _LEAST_GAP * top:
-            place = {"transform": ax.get_yaxis_transform(), "ha": "right", "va": "center"}
-            ax.text(0.995, (start + end) / 2, level.capitalize(), color=GREY, size=8, **place)
+            middle, across = (start + end) / 2, ax.get_yaxis_transform()
+            ax.text(
+                0.995,
+                middle,
+                level.capitalize(),
+                color=GREY,
+                size=8,
+                transform=across,
+                ha="right",
+                va="center",
+            )
     ax.grid(False)
