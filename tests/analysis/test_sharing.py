@@ -98,6 +98,7 @@ def test_bad_totals_and_populations_are_named(tmp_path, series, message):
         gathered(tmp_path, long(WIDE).assign(people=0), series)
 
 
+@pytest.mark.slow
 def test_a_report_of_revised_data_has_the_paths_of_forecast_regions(tmp_path):
     rng = np.random.default_rng(0)
     versions = pd.concat(

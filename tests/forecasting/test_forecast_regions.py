@@ -76,6 +76,7 @@ def test_one_region_or_a_few_weeks_are_forecast_alone():
     assert "regions" not in made["a"].weights and made["a"].paths.notna().all(axis=None)
 
 
+@pytest.mark.slow
 def test_paths_depend_on_the_seed_but_not_on_the_rows_order_or_the_horizon():
     table = long(regions(SIZES, weeks=30))
     first = forecast_regions(table, draws=200)["c"].paths
@@ -83,6 +84,7 @@ def test_paths_depend_on_the_seed_but_not_on_the_rows_order_or_the_horizon():
     assert not first.equals(forecast_regions(table, seed=2, draws=200)["c"].paths)
 
 
+@pytest.mark.slow
 def test_a_change_of_unit_changes_nothing_and_a_percentage_stays_below_100():
     rates = regions(SIZES, weeks=30) / 7.3
     small, large = (together(rates * unit)["b"].paths / unit for unit in (1e-4, 1e3))
