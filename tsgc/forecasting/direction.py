@@ -10,7 +10,7 @@ from tsgc.display import Displayable
 from tsgc.forecasting.distribution import Forecast, quantiles_of
 from tsgc.forecasting.weeks import Weeks, in_weeks
 
-LIKELY = 0.75
+LIKELY = 0.7
 """A direction is called when it has this probability,"""
 NOTICEABLE = 0.05
 """and the log of the trend changes by at least this much in a week (or longer period)."""

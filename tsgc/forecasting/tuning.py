@@ -35,7 +35,7 @@ class Tuning:
     """per unit of disagreement between members,"""
     rise_spread: float = 0.2
     """per unit of growth,"""
-    fall_spread: float = 0.55
+    fall_spread: float = 0.58
     """and per unit of decline, which a lapse in reporting can mimic."""
     noise_spread: float = 0.8
     """The noise in a week's count, per unit of next week's error."""
