@@ -17,8 +17,8 @@ LEAST_ERROR = 0.03
 """Added to each member's error, so that a flawless record does not take all the weight."""
 CHANGEABLE = 0.12
 """A series whose errors grow by less than this from one week ahead to two is given a calmer trend."""
-OWN_CHANCE = 0.15
-"""Last week's Poisson variance blurs the trend as a whole, and this share of it each week's by itself."""
+SHARED_CHANCE, OWN_CHANCE = 0.6, 0.15
+"""The shares of last week's Poisson variance that blur the trend as a whole, and each week's by itself."""
 TRUST_POWER = 6
 """A guide's own errors count by its share to this power: fully only when it is almost sure."""
 FORESEEN = 0.5
@@ -102,14 +102,16 @@ def _averaged(recent: Recent, weeks: int, tuning: Tuning, only: str | None) -> O
 
     one, two = (float(_recent_error(recent, combined, ahead, tuning)) for ahead in (1, 2))
     error = _next_weeks_error(recent, one, disagreement, combined[-1, 1] - combined[-1, 0], tuning)
-    chance = _chance(recent)[-1]
+    # After a run of zeros there is no level to be unsure of: `trend` keeps a small chance of a case.
+    counted = recent.weighted[-2 * recent.week :].sum()
+    chance = _chance(recent)[-1] * counted / (counted + 1)
     own_error = float(np.sqrt(error**2 / 2 + OWN_CHANCE * chance))
     return Outlook(
         log_mean=combined[-1],
         weights={name: float(weight) for name, weight in zip(paths, weights, strict=True) if weight},
         last_error=own_error,
         level_error=own_error,
-        shared_error=float(np.sqrt(chance)),
+        shared_error=float(np.sqrt(SHARED_CHANCE * chance)),
         noise=tuning.noise_spread * error,
         volatility=volatility(recent),
         changeability=float(np.tanh(np.sqrt(max(two**2 - one**2, 1e-4)) / CHANGEABLE)),

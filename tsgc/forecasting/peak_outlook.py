@@ -19,6 +19,8 @@ WAVE_RISE = 1.3
 """A trend that rises by this factor from a trough has begun a new wave."""
 BREAK_WEEKS = 4
 """So has a series that resumes after this many weeks without a count."""
+WAVE_END = 0.5
+"""Once a wave has fallen to this share of its height, any later top belongs to the next one."""
 LEAST_PERIODS, LEAST_WEEKS = 4, 2
 """With a shorter history than either, it is too early to speak of a peak."""
 SLOWEST_DECLINE = 0.05
@@ -73,7 +75,8 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
     """Read the peak of the present wave from a forecast.
 
     In each draw, the top week is the first that none of the next three exceeds. The peak has passed if
-    that is the last week observed, or if it stays below an earlier week of the same wave.
+    that is the last week observed, if it stays below an earlier week of the same wave, or if the wave has
+    already fallen by half.
 
     Args:
         forecast: From any forecaster, with a horizon of at least a week (or one longer period).
@@ -97,7 +100,8 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
     growth = np.median(np.log(totals[now + 1] / totals[now]))
     start = max(_wave_start(centre, growth >= NOTICEABLE), now - (age - 1) // weeks.length)
     highest = start + centre[start : now + 1].argmax()
-    wave_top = np.where((highest < now) & (count <= totals[highest]), 0, top)
+    over = (count <= totals[highest]) | (totals[now] <= WAVE_END * totals[highest])
+    wave_top = np.where((highest < now) & over, 0, top)
 
     chances = np.bincount(wave_top, minlength=SIGHT + 2) / len(top)
     outcomes: dict[Status, float] = {
