@@ -134,7 +134,7 @@ def test_absent_dates_are_read_as_the_cleaning_rules_read_them():
 def test_small_counts_are_whole_and_about_poisson():
     totals = forecast(steady(level=1), 7).paths.sum()
     assert (totals % 1 == 0).all()
-    assert 1 <= totals.quantile(0.05) <= 4 and 10 <= totals.quantile(0.95) <= 21
+    assert 1 <= totals.quantile(0.05) <= 4 and 10 <= totals.quantile(0.95) <= 3 * totals.median() <= 30
 
 
 def test_zeros_stay_zeros_without_certainty():
