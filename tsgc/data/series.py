@@ -208,7 +208,7 @@ class CountSeries(Displayable):
 def _read_reports(content: bytes | None) -> pd.DataFrame | None:
     if content is None:
         return None
-    table = pd.read_csv(io.BytesIO(content), float_precision="round_trip")
+    table = pd.read_csv(io.BytesIO(content), dtype=object)  # As text, so that each number reads back exactly.
     return table.astype({"date": "datetime64[us]", "report_date": "datetime64[us]", "count": float})
 
 

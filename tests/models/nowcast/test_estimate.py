@@ -185,3 +185,10 @@ def test_any_table_gives_finite_paths_or_an_error(seed):
         assert result.paths.ge(0).all(axis=None)
         assert np.isfinite(result.delays).all()
     assert made >= 5
+
+
+def test_old_dates_that_are_filled_in_are_no_late_reports():
+    # A series starts with one week, and two later versions add the weeks before it. Nothing is revised.
+    first_seen = {**dict.fromkeys(range(8), 14), **dict.fromkeys(range(8, 12), 13), 12: 12, 13: 13, 14: 14}
+    reports = table([(7 * week, 7 * seen + 3, 300) for week, seen in first_seen.items()])
+    assert tsgc.nowcast(reports).paths.median(axis=1).to_numpy() == pytest.approx(300, rel=0.05)

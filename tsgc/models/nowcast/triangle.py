@@ -65,10 +65,10 @@ class Triangle:
 
     @cached_property
     def unpublished(self) -> np.ndarray:
-        """By step and age, whether a report ended before a date that others of its age would have had."""
+        """By step and age, whether a report lacked a date that it should have had by that age."""
         before, after = self._all_steps
         share = before.sum(axis=0) / (after * (before > 0)).sum(axis=0).clip(1)
-        return (before.cumsum(axis=1) == 0) & (share * after >= SURELY_SOME)
+        return (before == 0) & (np.maximum.accumulate(share) * after >= SURELY_SOME)
 
     @cached_property
     def _all_steps(self) -> tuple[np.ndarray, np.ndarray]:
