@@ -81,10 +81,10 @@ def test_one_spike_does_not_make_a_rise(tmp_path):
 
 
 def test_only_recent_problems_reach_page_one(tmp_path):
-    counts = simulated(0)
+    counts = simulated(0, days=75)
     counts.iloc[[20, -5]] = -900
     [warning] = data_warnings(study_of(tmp_path, counts))
-    assert "fell by 900 on 26 March 2024" in warning
+    assert "fell by 900 on 11 March 2024" in warning
 
 
 def real(tmp_path, shared, file, as_of=None, cleaning=None, **series):

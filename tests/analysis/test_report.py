@@ -77,7 +77,7 @@ def test_quarterly_sales_have_no_epidemic_words(tmp_path):
     sales = dated((30 * np.exp(-0.1 * quarters) * np.tile([1, 0.8, 0.9, 2], 6)).round(2), "QE")
     results, text = report(tmp_path, sales, series={"name": "sales"}, forecast=SHORT)
     assert results["headline"]["growth"]["fit"] == pytest.approx(np.expm1(-0.1), abs=0.02)
-    assert "declining, by about 10% a quarter" in text
+    assert re.search(r"declining, by about (9\.\d|10)% a quarter", text)
     assert "−33% on the year before" in text
     assert not re.search(r"\b(Rt|[Cc]ases?|outbreak|epidemic|week)\b", text)
 

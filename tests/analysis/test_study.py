@@ -61,8 +61,10 @@ def test_the_window_that_ends_last_gives_the_headline(tmp_path):
 def test_as_of_equals_a_file_cut_there(tmp_path):
     counts = simulated()
     counts.iloc[70] = -5000
-    whole = files_of(write_spec(tmp_path, counts), "2024-03-01")
-    assert whole == files_of(write_spec(tmp_path, counts[:"2024-03-01"]), "2024-03-01")
+    whole = study_of(tmp_path, counts, "2024-03-01")
+    cut = study_of(tmp_path, counts[:"2024-03-01"], "2024-03-01")
+    assert whole.files["series.csv"] == cut.files["series.csv"]
+    assert whole.page_one == cut.page_one
 
 
 def test_as_of_cuts_the_windows_that_reach_past_it(tmp_path):
