@@ -239,7 +239,8 @@ def test_skill_on_the_european_hubs_tasks(shared):
     measured = ratios(score(hub_tasks(shared / "hub")[::3]), shared / "hub")
     assert (measured["log_wis/ensemble"] <= 0.85).all()
     assert (measured["wis/ensemble"] <= 0.90).all()
-    assert measured["cover_50"].between(0.45, 0.57).all()
+    # On a third of the tasks, the coverage of the 50% interval has a standard error of 0.03.
+    assert measured["cover_50"].between(0.41, 0.59).all()
     assert measured["cover_95"].between(0.92, 0.98).all()
 
 
