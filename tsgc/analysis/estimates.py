@@ -1,19 +1,10 @@
 """Estimates in the form that results.json holds: each with its interval, under the same keys."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
-from tsgc.forecasting import Forecast
-from tsgc.forecasting.backtests import block_scale
 from tsgc.forecasting.distribution import quantiles_of
 from tsgc.periods import Frequency
-
-if TYPE_CHECKING:
-    from tsgc.analysis.study import Study
 
 
 def predicted(paths: pd.DataFrame, confidence: float) -> pd.DataFrame:
@@ -27,14 +18,6 @@ def predicted(paths: pd.DataFrame, confidence: float) -> pd.DataFrame:
 def interval_of(draws: pd.DataFrame, confidence: float) -> pd.DataFrame:
     """Return each row's median, and its interval at the spec's confidence."""
     return predicted(draws, confidence)[["fit", "lower", "upper"]]
-
-
-def blocks_ahead(study: Study, forecast: Forecast) -> pd.DataFrame:
-    """Return the forecast of each whole week (or longer period) after the headline window."""
-    block = study.frequency.block
-    values = study.ahead(forecast).totals(block) * block_scale(study.span.history)
-    table = predicted(values, study.confidence)
-    return table.assign(start=table.index - pd.Timedelta(days=block - 1))
 
 
 def growth_unit(frequency: Frequency) -> str:

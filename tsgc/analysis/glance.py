@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.analysis import estimates
-from tsgc.analysis.hub import hub_quantiles
+from tsgc.analysis.hub import hub_periods, hub_quantiles
 from tsgc.analysis.output import plain
 from tsgc.analysis.page_one import data_warnings
 from tsgc.analysis.study import Study
@@ -52,10 +52,17 @@ def summarise(study: Study) -> dict[str, Any]:
                 "intensity": study.season and [study.season.level_of(value) for value in weeks],
             },
             "figures": brief_figures(facts, current),
-            "hub": hub_quantiles(study),
+            "hub": _for_hub(study),
             "warnings": data_warnings(study),
         }
     )
+
+
+def _for_hub(study: Study) -> dict[str, list[float]] | None:
+    """Counts that are too few for a verdict are still forecast, as a hub wants every location."""
+    if not hub_periods(study.files, study.span):
+        return None
+    return hub_quantiles(study.files, study.span, study.paths_despite_few_data)
 
 
 def _outlook(study: Study, forecast: Forecast) -> dict[str, Any]:

@@ -3,10 +3,12 @@
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
+from tsgc.analysis.run_inputs import RunInputs
+from tsgc.analysis.windows import Span
 from tsgc.data import CountSeries
 from tsgc.errors import InputError, did_you_mean
 from tsgc.files import Files, json_bytes
@@ -17,9 +19,6 @@ from tsgc.forecasting.hubverse import first_open_date
 from tsgc.spec import parse_spec
 from tsgc.spec.forecast import Hubverse
 from tsgc.wording.numbers import listed
-
-if TYPE_CHECKING:
-    from tsgc.analysis.study import Study
 
 SUBMISSION = "hub.json"
 """Among a region's inputs: the dates and levels that the hub wants."""
@@ -73,24 +72,20 @@ def _check_locations(task: HubTask, codes: Mapping[str, str]) -> None:
         raise InputError(f"the hub requires the location '{lacking[0]}', which the data do not have.")
 
 
-def hub_periods(study: "Study") -> int:
-    """Return how many periods the study's forecast must cover for a hub; 0 if it goes to none."""
-    submission, last = _submission(study.files), study.span.history.new.index[-1]
-    if submission is None or not submission.is_in_reach(study.span.end):
+def hub_periods(files: Mapping[str, bytes], span: Span) -> int:
+    """Return how many periods a forecast must cover for a hub; 0 if it goes to none."""
+    submission, history = _submission(files), span.history
+    if submission is None or not submission.is_in_reach(span.end):
         return 0
-    return max(submission.periods_after(last, study.frequency), 0)
+    return max(submission.periods_after(history.new.index[-1], history.frequency), 0)
 
 
-def hub_quantiles(study: "Study") -> dict[str, list[float]] | None:
-    """Return the quantiles for the hub, from the report's own paths; None if the study gives none.
-
-    Counts that are too few for a verdict are still forecast, as a hub wants every location.
-    """
-    submission = _submission(study.files)
-    if submission is None or not hub_periods(study):
-        return None
-    made = study.paths_despite_few_data
-    return (made and submission.quantiles(made, study.span.end)) or None
+def hub_quantiles(
+    files: Mapping[str, bytes], span: Span, made: Forecast | None
+) -> dict[str, list[float]] | None:
+    """Return the quantiles for the hub, from the report's own paths; None if there are none."""
+    submission = _submission(files)
+    return (submission.quantiles(made, span.end) or None) if submission and made else None
 
 
 def hub_file(
@@ -123,17 +118,17 @@ def hub_file(
     return {f"hub/{task.round_id}-{hub.team}-{hub.model}.csv": text.encode()}, warnings
 
 
-def hubverse_tables(study: "Study", ahead: Forecast) -> Files:
+def hubverse_tables(inputs: RunInputs, ahead: Forecast) -> Files:
     """Return the region's own hubverse.csv and .parquet, for a spec that names no tasks.json."""
-    spec, hub = study.spec, study.spec.forecast.hubverse
+    spec, hub = inputs.spec, inputs.spec.forecast.hubverse
     if not hub or hub.tasks:
         return {}
     # Older runs have no location in run.json. One `location` cannot stand for several regions.
-    own = study.region or hub.location or next(iter(spec.series.where.values()), None)
-    if not (location := json.loads(study.files["run.json"]).get("location", own)):
+    own = inputs.region or hub.location or next(iter(spec.series.where.values()), None)
+    if not (location := json.loads(inputs.files["run.json"]).get("location", own)):
         raise InputError("forecast.hubverse: the location is not known. Add the key 'location'.")
     try:
-        reference = first_open_date(ahead, study.date)
+        reference = first_open_date(ahead, inputs.date)
         table = hubverse_table(ahead, location=location, target=hub.target or "", reference_date=reference)
     except InputError as error:
         raise InputError(f"forecast.hubverse: {error}") from None

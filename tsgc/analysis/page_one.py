@@ -1,13 +1,12 @@
 """The facts of page one: the verdict, the key figures, and the warnings about the data."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import pandas as pd
 
 from tsgc.analysis import estimates, reproduction
+from tsgc.analysis.findings import Findings
 from tsgc.analysis.output import plain
 from tsgc.data import CleanSeries
 from tsgc.forecasting import Forecast
@@ -16,9 +15,6 @@ from tsgc.forecasting.direction import LIKELY, NOTICEABLE
 from tsgc.forecasting.top_week import SIGHT, weekly_totals
 from tsgc.models.intensity import LEVELS
 from tsgc.wording import numbers, sentences
-
-if TYPE_CHECKING:
-    from tsgc.analysis.study import Study
 
 _RECENT_BLOCKS = 4
 _MOST_WARNINGS = 3
@@ -30,7 +26,7 @@ _DAYS_OF_GRACE = 12
 """Data are too old once two periods and this many days have passed."""
 
 
-def facts(study: Study) -> dict[str, Any]:
+def facts(study: Findings) -> dict[str, Any]:
     """Return what results.json holds under `headline`."""
     frequency, span, last_date = study.frequency, study.span, study.cleaned.published.index[-1]
     found: dict[str, Any] = {
@@ -54,23 +50,28 @@ def facts(study: Study) -> dict[str, Any]:
     if study.forecast:
         found |= _trend(study, study.forecast)
     elif study.member != "gompertz" and study.borrows and (borrowed := study.paths_despite_few_data):
-        found["next"] = plain(estimates.blocks_ahead(study, borrowed))[0]
-    usual_age = 2 * math.ceil(frequency.days) + _DAYS_OF_GRACE
-    if found["age"] > (usual_age if study.spec.max_age is None else study.spec.max_age):
+        found["next"] = plain(study.blocks_ahead(borrowed))[0]
+    if _too_old(study):
         found["verdict"] = "data too old"
     return plain(found)
 
 
-def _trend(study: Study, forecast: Forecast) -> dict[str, Any]:
+def _too_old(study: Findings) -> bool:
+    usual_age = 2 * math.ceil(study.frequency.days) + _DAYS_OF_GRACE
+    age = (study.date - study.cleaned.published.index[-1]).days
+    return age > (usual_age if study.spec.max_age is None else study.spec.max_age)
+
+
+def _trend(study: Findings, forecast: Forecast) -> dict[str, Any]:
     """Read every figure from the one forecast, so that they cannot disagree."""
     direction, peak, frequency = study.direction, study.peak, study.frequency
     assert direction and peak
     growth = direction.through_time.iloc[-1:]
     daily = estimates.interval_of(growth, study.confidence)
     if study.spec.rt and study.spec.rt.chosen[0] == "renewal" and study.renewal:
-        rt = plain(reproduction.by_renewal(study))[-1]
+        rt = plain(reproduction.by_renewal(study.renewal, study.confidence))[-1]
     else:
-        table = reproduction.from_growth(study, growth)
+        table = reproduction.from_growth(study.inputs, study.span, forecast, growth)
         rt = None if table is None else table.iloc[-1]
     outlook, scale = peak.to_dict(), block_scale(study.span.history)
     top = {bound: total * scale for bound, total in outlook["top_week"]["count"].items()}
@@ -85,7 +86,7 @@ def _trend(study: Study, forecast: Forecast) -> dict[str, Any]:
         "weekly_growth": estimates.compounded(daily, 7).iloc[-1],
         "rt": rt,
         "peak": outlook | {"top_week": outlook["top_week"] | {"count": top}},
-        "next": plain(estimates.blocks_ahead(study, forecast))[0],
+        "next": plain(study.blocks_ahead(forecast))[0],
         "reinit": reinit,
         "model": {
             "member": study.member,
@@ -97,7 +98,7 @@ def _trend(study: Study, forecast: Forecast) -> dict[str, Any]:
     }
 
 
-def _last_block(study: Study) -> dict[str, Any]:
+def _last_block(study: Findings) -> dict[str, Any]:
     """Return the last week's (or longer period's) value, as used and as published, and its change.
 
     The change is over the days that are known in both weeks. A month or quarter is set against the same
@@ -132,7 +133,7 @@ def _at_most(history: CleanSeries, published: pd.Series) -> float | None:
     return history.bounds["upper"].reindex(published.index).fillna(published).sum()
 
 
-def _expected(study: Study, last: pd.Series) -> pd.Series | None:
+def _expected(study: Findings, last: pd.Series) -> pd.Series | None:
     """Return the nowcast of the last week's final value."""
     history = study.span.history
     if history.draws is None:
@@ -144,7 +145,7 @@ def _expected(study: Study, last: pd.Series) -> pd.Series | None:
     ).iloc[0]
 
 
-def _season(study: Study) -> dict[str, Any] | None:
+def _season(study: Findings) -> dict[str, Any] | None:
     """Return the season's intensity now, and the chance of each level in the weeks that are in sight."""
     if not (season := study.season):
         return None
@@ -163,7 +164,7 @@ def _season(study: Study) -> dict[str, Any] | None:
     }
 
 
-def data_warnings(study: Study) -> list[str]:
+def data_warnings(study: Findings) -> list[str]:
     """Return what a reader of page one should know about the recent data."""
     span = study.span
     since = study.frequency.shift(span.end, -_RECENT_BLOCKS * study.frequency.block)
@@ -175,6 +176,6 @@ def data_warnings(study: Study) -> list[str]:
     warnings = [sentences.spelled_dates(note.text) for note in notes[-_MOST_WARNINGS:]]
     if (more := len(notes) - _MOST_WARNINGS) > 0:
         warnings.append(f"The data notes list {numbers.plural(more, 'more recent problem')} in the data.")
-    if study.page_one["verdict"] == "data too old" and study.spec.series.sha256:
+    if _too_old(study) and study.spec.series.sha256:
         warnings.insert(0, _PINNED)
     return warnings

@@ -3,7 +3,6 @@
 import pandas as pd
 
 from tsgc.analysis.comparison import backtest_models, compare
-from tsgc.analysis.estimates import blocks_ahead
 from tsgc.analysis.output import Section, plain
 from tsgc.analysis.study import Study
 from tsgc.plots.forecasts import compared_forecasts
@@ -18,7 +17,7 @@ def comparison(study: Study) -> Section:
     forecasts = {name: models.forecast(recipes[name], fit) for name, fit in fits.items()}
     scores = compare(backtest_models(study)).loc[list(fits)]
     upcoming = pd.DataFrame(
-        [blocks_ahead(study, forecast).iloc[0] for forecast in forecasts.values()], scores.index
+        [study.blocks_ahead(forecast).iloc[0] for forecast in forecasts.values()], scores.index
     )
     table = upcoming[["fit", "lower", "upper"]].join(scores)
     later = study.histories.after(study.span, study.horizon)

@@ -17,14 +17,15 @@ _SHOWN_DAYS, _SHOWN_PERIODS = 84, 26
 
 
 def growth(study: Study) -> Section:
-    if not (direction := study.direction):
+    if not (study.forecast and (direction := study.direction)):
         return Section()
     frequency, settings = study.frequency, study.spec.rt
     draws = direction.through_time.loc[study.span.start :]
     draws = draws.iloc[-(_SHOWN_DAYS if frequency == DAILY else _SHOWN_PERIODS) :]
     rates = estimates.compounded(estimates.interval_of(draws, study.confidence), frequency.days)
-    rt, renewal = reproduction.from_growth(study, draws), reproduction.by_renewal(study)
-    imports = reproduction.imported_cases(study)
+    rt = reproduction.from_growth(study.inputs, study.span, study.forecast, draws)
+    renewal = reproduction.by_renewal(study.renewal, study.confidence) if study.renewal else None
+    imports = reproduction.imported_cases(study.inputs, study.span)
     section = Section(
         {
             "generation_time": settings and settings.generation_time.describe(),

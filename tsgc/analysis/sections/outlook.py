@@ -1,6 +1,6 @@
 """The forecast of the coming counts, and of the peak."""
 
-from tsgc.analysis.estimates import blocks_ahead, predicted
+from tsgc.analysis.estimates import predicted
 from tsgc.analysis.hub import hubverse_tables
 from tsgc.analysis.output import Section
 from tsgc.analysis.study import Study
@@ -19,7 +19,7 @@ def outlook(study: Study) -> Section:
 
     ahead = study.ahead(study.forecast)
     later = study.histories.after(span, len(ahead.paths))
-    blocks = blocks_ahead(study, study.forecast)
+    blocks = study.blocks_ahead(study.forecast)
     blocks["reported"] = later.rolling(study.frequency.block).sum().reindex(blocks.index) * block_scale(
         span.history
     )
@@ -50,7 +50,7 @@ def outlook(study: Study) -> Section:
     tables = {
         "forecast.csv": predicted(ahead.paths, study.confidence),
         "forecast-totals.csv": blocks,
-        **hubverse_tables(study, ahead),
+        **hubverse_tables(study.inputs, ahead),
     }
     if span.history.measure == "count":
         tables["forecast-cumulative.csv"] = running_total + study.series.until(span.end).cumulative.iloc[-1]

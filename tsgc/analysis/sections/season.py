@@ -1,6 +1,5 @@
 """This season beside the earlier ones."""
 
-from tsgc.analysis.estimates import blocks_ahead
 from tsgc.analysis.output import Section
 from tsgc.analysis.study import Study
 from tsgc.plots.season import seasons_compared
@@ -27,6 +26,6 @@ def season(study: Study) -> Section:
     # Each season is moved onto the current one's dates, by whole weeks.
     moves = {name: round((found.start - found.starts[name]).days / 7) for name in shown}
     aligned = {name: found.weeks[name].shift(7 * weeks, "D") for name, weeks in moves.items()}
-    forecast = study.forecast and blocks_ahead(study, study.forecast)
+    forecast = study.forecast and study.blocks_ahead(study.forecast)
     figure = seasons_compared(aligned, found.thresholds, forecast, study.subject.axis_label("week"))
     return Section(results, {"seasons.csv": found.by_week()}, {"season": figure})

@@ -1,11 +1,11 @@
 """The cleaned series: what every model, forecast and figure reads."""
 
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
+from tsgc.data.cleaning.holiday_effects import HolidayEffects
 from tsgc.data.cleaning.repairs import is_whole
 from tsgc.data.cleaning.sufficiency import last_break
 from tsgc.data.notes import Note
@@ -13,9 +13,6 @@ from tsgc.data.options import Measure
 from tsgc.display import Displayable
 from tsgc.periods import Frequency
 from tsgc.wording.numbers import plural
-
-if TYPE_CHECKING:
-    from tsgc.data.cleaning.holiday_dips import HolidayEffects
 
 _ORDINARY_VARIANCE = 0.15**2
 """The variance of an ordinary log count about its trend, beyond Poisson noise."""
@@ -60,7 +57,7 @@ class CleanSeries(Displayable):
     """For each count, the share of the usual reports that a country's holidays are thought to have left."""
     bounds: pd.DataFrame | None = None
     """For each withheld count, `lower` and `upper`. `new` holds its expected value between them."""
-    holidays: "HolidayEffects | None" = None
+    holidays: HolidayEffects | None = None
     """What coming holidays may do to the reports."""
     unsettled: pd.Timestamp | None = None
     """The start of a closing stretch whose doubtful counts have no sound ones after them yet."""

@@ -1,11 +1,10 @@
 """A series on its way through the cleaning rules."""
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 import pandas as pd
 
 from tsgc.data.cleaning.cleaned import CleanSeries
+from tsgc.data.cleaning.holiday_effects import HolidayEffects
 from tsgc.data.cleaning.repairs import grain_of, is_whole
 from tsgc.data.cleaning.rules import CleaningRules
 from tsgc.data.notes import Note
@@ -13,9 +12,6 @@ from tsgc.data.series import CountSeries
 from tsgc.data.spacing import calendar
 from tsgc.periods import DAILY
 from tsgc.wording import numbers
-
-if TYPE_CHECKING:
-    from tsgc.data.cleaning.holiday_dips import HolidayEffects
 
 _SMALLEST_ROUNDED = 1e-3
 

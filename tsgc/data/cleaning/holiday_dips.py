@@ -1,14 +1,13 @@
 """How far holidays lower a series' reports: in its past, which they must not bend, and in its forecast."""
 
 import datetime
-from dataclasses import dataclass
 
 import numpy as np
 
-from tsgc.data.cleaning.days_off import DayKind, in_christmas_break, kinds_of, named_days
+from tsgc.data.cleaning.days_off import named_days
 from tsgc.data.cleaning.draft import Draft
+from tsgc.data.cleaning.holiday_effects import HolidayEffects, chance_spread, holiday_exposure
 from tsgc.data.cleaning.repairs import lagged, runs
-from tsgc.periods import Frequency
 from tsgc.wording import numbers
 
 _USUAL_DIPS = np.array([0.3, 0.25, 0.05, -0.1, 0.0])
@@ -16,8 +15,6 @@ _USUAL_DIPS = np.array([0.3, 0.25, 0.05, -0.1, 0.0])
 a series has shown its own."""
 _DIP_SPREADS = np.array([0.35, 0.3, 0.15, 0.1, 0.25])
 """The standard deviations of those falls from one series to another."""
-_CHANCE = 0.2
-"""The standard deviation of a day's fall from one holiday to another."""
 _BEND = 0.25
 """That of the real trend during holidays, about the line between the ordinary weeks on either side."""
 _ORDINARY_NOISE = 0.15
@@ -35,30 +32,6 @@ _NOTICEABLE = 0.1
 """A holiday that took this share of the last week's reports is worth a warning."""
 
 
-@dataclass(frozen=True, eq=False)
-class HolidayEffects:
-    """The falls in a series' log count on each kind of holiday, as a normal distribution."""
-
-    country: str | None
-    frequency: Frequency
-    dips: np.ndarray
-    covariance: np.ndarray
-
-    def factors(self, after: np.datetime64, periods: int, draws: int, rng: np.random.Generator) -> np.ndarray:
-        """Draw what holidays multiply the reports by in the periods after a date: a column for each draw.
-
-        Without a country it is not known that any day is a holiday, so the factors only widen a forecast.
-        """
-        exposure = _exposure(after, periods, self.frequency, self.country)
-        if not exposure.any():
-            return np.ones((periods, draws))
-        half = (draws + 1) // 2  # Each draw is mirrored by another, which keeps the median steady.
-        errors = exposure @ np.linalg.cholesky(self.covariance) @ rng.standard_normal((len(self.dips), half))
-        errors += _chance(exposure, self.frequency)[:, None] * rng.standard_normal((periods, half))
-        expected = exposure @ self.dips * (self.country is not None)
-        return np.exp(np.hstack([errors, -errors])[:, :draws] - expected[:, None])
-
-
 def allow_for_holidays(draft: Draft) -> None:
     """Doubt the counts that fall short on holidays, by no more than a holiday could explain.
 
@@ -71,7 +44,7 @@ def allow_for_holidays(draft: Draft) -> None:
         return
     first = max(len(draft) - round(_YEARS * 365 / frequency.days), 0)
     counts = np.where(draft.awaited[: len(draft)], np.nan, draft.usable())[first:] / draft.grain
-    exposure = _exposure(draft.days[first] - int(frequency.days), len(counts), frequency, country)
+    exposure = holiday_exposure(draft.days[first] - int(frequency.days), len(counts), frequency, country)
     marked, logs = exposure.sum(axis=1) > 0, np.log(counts + 0.5)
     is_spike = draft.doubt[first : len(draft)] > 1
     expected, enclosed = _without_holidays(logs, marked | is_spike, frequency.block)
@@ -81,7 +54,9 @@ def allow_for_holidays(draft: Draft) -> None:
     draft.holidays = effects = _learn(draft, exposure[seen], shortfall[seen], noise[seen], spell[seen])
 
     dip = (exposure @ effects.dips).clip(min=0)
-    variance = ((exposure @ effects.covariance) * exposure).sum(axis=1) + _chance(exposure, frequency) ** 2
+    variance = ((exposure @ effects.covariance) * exposure).sum(axis=1) + chance_spread(
+        exposure, frequency
+    ) ** 2
     reach, caution = (_DAILY_REACH, _DAILY_CAUTION) if draft.daily else (_WEEKLY_REACH, 1)
     blamed = np.nan_to_num(shortfall).clip(0, dip + reach * np.sqrt(variance))
     if country:
@@ -94,19 +69,6 @@ def allow_for_holidays(draft: Draft) -> None:
         if len(marked) - stop < max(frequency.block, stop - start):
             draft.unsettle(first + start)
     _note(draft, float(blamed[-frequency.block :].mean()))
-
-
-def _exposure(after: np.datetime64, periods: int, frequency: Frequency, country: str | None) -> np.ndarray:
-    """Return, for the periods after a date, the share of each one's days that each kind of dip applies to."""
-    days = int(frequency.days)
-    kinds = kinds_of(after + 1, periods * days, country)[:, None] == np.arange(DayKind.ORDINARY)
-    christmas = in_christmas_break(after + 1 + np.arange(periods * days), country)
-    return np.column_stack([kinds, christmas]).reshape(periods, days, -1).mean(axis=1)
-
-
-def _chance(exposure: np.ndarray, frequency: Frequency) -> np.ndarray:
-    """Return the standard deviation of each period's dip about the usual one."""
-    return _CHANCE * np.sqrt(exposure[:, : DayKind.ORDINARY].sum(axis=1) / frequency.days)
 
 
 def _without_holidays(logs: np.ndarray, skipped: np.ndarray, week: int) -> tuple[np.ndarray, np.ndarray]:
@@ -134,7 +96,7 @@ def _learn(
     draft: Draft, exposure: np.ndarray, shortfall: np.ndarray, noise: np.ndarray, spell: np.ndarray
 ) -> HolidayEffects:
     """Update the usual dips by those of the series' own earlier holidays."""
-    own = noise + _ORDINARY_NOISE**2 + _chance(exposure, draft.frequency) ** 2
+    own = noise + _ORDINARY_NOISE**2 + chance_spread(exposure, draft.frequency) ** 2
     errors = np.diag(own) + _BEND**2 * np.equal.outer(spell, spell)
     weighted = np.linalg.solve(errors, exposure).T
     covariance = np.linalg.inv(np.diag(_DIP_SPREADS**-2) + weighted @ exposure)

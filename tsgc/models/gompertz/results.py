@@ -250,7 +250,16 @@ class FilterResults(Displayable):
 
     def summary(self) -> str:
         """Return the fit in plain text: estimates, growth, residual tests and notes."""
-        return tables.summary(self)
+        dates, growth = self.segment.dates, self.daily_growth(smoothed=True).iloc[-1]
+        head = [
+            f"Dynamic Gompertz model, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}",
+            f"{self.nobs} {self.frequency.name} observations, log-likelihood {self.loglik:.3f}",
+            *(f"Reinitialised on {date:%Y-%m-%d}" for date in self.reinit_dates),
+            f"Growth of new counts: {growth['fit']:.2%} a day "
+            f"(68% band {growth['lower']:.2%} to {growth['upper']:.2%})",
+        ]
+        body = map(tables.text, (self.estimates(), self.residual_tests()))
+        return "\n\n".join(["\n".join(head), *body, *self.notes])
 
     @cached_property
     def _smoothed(self) -> States:

@@ -1,16 +1,12 @@
 """The estimates and the residual tests of a fit, as tables and as text."""
 
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from tsgc.models.gompertz.estimation import standard_errors
 from tsgc.models.gompertz.output import KalmanOutput
-
-if TYPE_CHECKING:
-    from tsgc.models.gompertz.results import FilterResults
 
 LABELS = {
     "irregular": "Irregular variance",
@@ -66,21 +62,9 @@ def latex(estimates: pd.DataFrame, caption: str = "Estimated parameters") -> str
     return booktabs(["Parameter", "Estimate", "Standard error"], rows, latex_text(caption), "lrr")
 
 
-def summary(results: "FilterResults") -> str:
-    """Return a fit in plain text."""
-    dates, growth = results.log_growth.index, results.daily_growth(smoothed=True).iloc[-1]
-    head = [
-        f"Dynamic Gompertz model, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}",
-        f"{results.nobs} {results.frequency.name} observations, log-likelihood {results.loglik:.3f}",
-        *(f"Reinitialised on {date:%Y-%m-%d}" for date in results.reinit_dates),
-        f"Growth of new counts: {growth['fit']:.2%} a day "
-        f"(68% band {growth['lower']:.2%} to {growth['upper']:.2%})",
-    ]
-    tables = [
-        table.rename_axis(None).to_string(float_format="{:.4g}".format, na_rep="-")
-        for table in (results.estimates(), results.residual_tests())
-    ]
-    return "\n\n".join(["\n".join(head), *tables, *results.notes])
+def text(table: pd.DataFrame) -> str:
+    """Return the estimates or the residual tests in plain text."""
+    return table.rename_axis(None).to_string(float_format="{:.4g}".format, na_rep="-")
 
 
 def _table(rows: dict[str, tuple], index: str, columns: list[str]) -> pd.DataFrame:
