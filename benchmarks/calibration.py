@@ -123,7 +123,7 @@ def coverage(scenario: Scenario, outbreaks: int) -> pd.DataFrame:
     held = pd.DataFrame([trial(scenario, seed) for seed in range(outbreaks)])
     stated = held.columns.str.rpartition(", ").get_level_values(2).astype(float).to_numpy()
     error = np.sqrt(stated * (100 - stated) / held.count())
-    return pd.DataFrame({"target": stated, "measured": 100 * held.mean(), "standard error": error})
+    return pd.DataFrame({"stated": stated, "measured": 100 * held.mean(), "standard error": error})
 
 
 if __name__ == "__main__":

@@ -62,8 +62,8 @@ def main() -> None:
     for name, value in ms.items():
         print(f"{name:42}{value:7.1f} ms")
     stock, short, tenfold = list(ms.values())[:3]
-    print(f"\nfit and forecast / stock fit  {short / stock:6.2f}  (target: at most 0.2)")
-    print(f"780 days / 78 days            {tenfold / short:6.2f}  (target: at most 10)")
+    print(f"\nfit and forecast / stock fit  {short / stock:6.2f}")
+    print(f"780 days / 78 days            {tenfold / short:6.2f}")
 
 
 if __name__ == "__main__":

@@ -7,7 +7,6 @@ KosiMbachuIgwe/Covid-19-Data-Analytics-Project at 7395bf2), Italy's (pcm-dpc/COV
 influenza admissions (cdcepi/FluSight-forecast-hub at 9246969).
 """
 
-import argparse
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -15,11 +14,11 @@ import numpy as np
 import pandas as pd
 
 import tsgc
+from benchmarks.processes import arguments
 from tsgc.data import CleanSeries, CountSeries, clean
 from tsgc.forecasting import read_direction, read_peak
 from tsgc.periods import frequency_of
 
-SHARED = Path(__file__).parents[2] / "shared"
 MOVE = 1.1
 """A week counts as a rise or a fall if it differs from the one before by this factor."""
 LEAST_WEEK = 100
@@ -93,8 +92,7 @@ def final_tables(data: Path, reports: pd.DataFrame) -> dict[str, pd.DataFrame]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--data", type=Path, default=SHARED, help="the folder that holds data/ and nowcast/")
+    parser = arguments(__doc__)
     parser.add_argument("--step", type=int, default=3, help="days between national dates; states get 3 times")
     parser.add_argument("--declines", type=int, default=400, help="the most real declines from each source")
     options = parser.parse_args()

@@ -34,8 +34,12 @@ def scores(said: pd.DataFrame) -> pd.Series:
 
 
 def main() -> None:
-    table = pd.read_csv(data_folder(__doc__) / "flusight_target_hospital_admissions.csv", parse_dates=["date"])
-    said = statements(table[table["location"] != "US"].pivot(index="date", columns="location", values="value"))
+    table = pd.read_csv(
+        data_folder(__doc__) / "flusight_target_hospital_admissions.csv", parse_dates=["date"]
+    )
+    said = statements(
+        table[table["location"] != "US"].pivot(index="date", columns="location", values="value")
+    )
     print(said.groupby("level", sort=False).apply(scores).round(3))
 
 

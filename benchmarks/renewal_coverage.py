@@ -109,7 +109,7 @@ def coverage(arguments: dict, draw_R: Callable[[Generator], np.ndarray], outbrea
 
 
 def main(outbreaks: int, names: list[str]) -> None:
-    print(f"{outbreaks} outbreaks each; the target is 85 to 95% over all days")
+    print(f"{outbreaks} outbreaks each")
     print(f"{'process':16}{'true Rt':11}{'all days, %':>14}{'last 7, %':>12}{'warned':>8}")
     for name in names or PROCESSES:
         arguments, own = PROCESSES[name]

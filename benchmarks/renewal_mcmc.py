@@ -22,7 +22,7 @@ from scipy.linalg import toeplitz
 
 import tsgc
 from benchmarks.renewal import GENERATION, REPORTING, new_cases
-from benchmarks.renewal_reference import HEADER, LEVELS, REFERENCE, TARGETS, Agreement
+from benchmarks.renewal_reference import HEADER, LEVELS, REFERENCE, Agreement
 from tsgc.models.renewal import RtResults
 from tsgc.models.renewal.ets import changepoint_weights
 from tsgc.models.renewal.options import EtsOptions
@@ -164,7 +164,7 @@ def cases() -> dict[str, tuple[pd.Series, EtsOptions | None]]:
 
 
 def main(names: list[str]) -> None:
-    print(f"{'':28}{HEADER}{'NUTS R-hat':>12}{'NUTS ESS':>10}\n{'target':28}{TARGETS}")
+    print(f"{'':28}{HEADER}{'NUTS R-hat':>12}{'NUTS ESS':>10}")
     for name, (new, ets) in cases().items():
         if names and name not in names:
             continue

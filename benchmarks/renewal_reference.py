@@ -1,7 +1,6 @@
 """Does Rt agree with EpiNow2's NUTS posteriors? Run as `python -m benchmarks.renewal_reference [seeds]`."""
 
 import json
-import sys
 from pathlib import Path
 from typing import NamedTuple
 
@@ -9,12 +8,12 @@ import numpy as np
 import pandas as pd
 
 import tsgc
+from benchmarks.processes import DATA, arguments
 from tsgc.models.renewal import RtResults
 
-REFERENCE = Path(__file__).parents[2] / "shared" / "reference" / "renewal"
+REFERENCE = DATA.parent / "reference" / "renewal"
 LEVELS = [0.05, 0.5, 0.95]
 HEADER = f"{'mean gap':>10}{'worst gap':>11}{'width ratio':>13}"
-TARGETS = f"{'≤ 0.02':>10}{'≤ 0.05':>11}{'0.85–1.15':>13}"
 
 
 class Agreement(NamedTuple):
@@ -59,9 +58,13 @@ def agreement(folder: Path, fit: RtResults) -> Agreement:
     return Agreement.of(ours.to_numpy(), theirs.to_numpy())
 
 
-def main(seeds: int = 10) -> None:
-    print(f"{f'the worst of {seeds} seeds':34}{HEADER}\n{'target':34}{TARGETS}")
-    for folder in sorted(path.parent for path in REFERENCE.glob("*/settings.json")):
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("--seeds", type=int, default=10)
+    options = parser.parse_args()
+    seeds, cases = options.seeds, options.data / "reference" / "renewal"
+    print(f"{f'the worst of {seeds} seeds':34}{HEADER}")
+    for folder in sorted(path.parent for path in cases.glob("*/settings.json")):
         means, worsts, widths = np.array(
             [agreement(folder, fit_case(folder, seed)) for seed in range(seeds)]
         ).T
@@ -71,4 +74,4 @@ def main(seeds: int = 10) -> None:
 
 
 if __name__ == "__main__":
-    main(*map(int, sys.argv[1:]))
+    main()

@@ -1,6 +1,5 @@
 """One whole report against a papermill run that only imports the libraries; its memory; `tsgc --help`."""
 
-import argparse
 import subprocess
 import sys
 import tempfile
@@ -10,7 +9,7 @@ from statistics import median
 import nbformat
 import yaml
 
-from benchmarks.processes import DATA, ROOT, TSGC, peak_megabytes, report_command, seconds
+from benchmarks.processes import ROOT, TSGC, arguments, peak_megabytes, report_command, seconds
 
 LIBRARIES = ("pandas", "statsmodels", "seaborn")
 # Timed from inside, so that the yardstick does not include loading papermill.
@@ -29,22 +28,12 @@ def bare_seconds(folder: Path) -> float:
     return float(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
 
 
-def write_specs(folder: Path) -> dict[str, Path]:
-    """The Gauteng example, with Rt from the growth rate alone, and from the renewal equation too."""
+def examples(folder: Path, data: Path) -> dict[str, Path]:
+    """Return the specs of the Gauteng example and of the one with a nowcast."""
     spec = yaml.safe_load((ROOT / "params" / "gauteng.yml").read_text("utf-8"))
-    spec["series"]["file"] = str(DATA / "gauteng.rda")
-    choices = {
-        "Report": {"generation_time": 4, "methods": ["gompertz"]},
-        "Report with the renewal Rt": {
-            "generation_time": {"distribution": "gamma", "mean": 4, "sd": 2},
-            "methods": ["gompertz", "renewal"],
-        },
-    }
-    paths = {}
-    for number, (label, rt) in enumerate(choices.items()):
-        paths[label] = folder / f"spec-{number}.yml"
-        paths[label].write_text(yaml.safe_dump(spec | {"rt": rt}), "utf-8")
-    return paths
+    spec["series"]["file"] = str(data / "data" / "gauteng.rda")
+    (folder / "gauteng.yml").write_text(yaml.safe_dump(spec), "utf-8")
+    return {"Gauteng": folder / "gauteng.yml", "With a nowcast": ROOT / "params" / "late-reports.yml"}
 
 
 def loaded_by_help() -> list[str]:
@@ -55,25 +44,25 @@ def loaded_by_help() -> list[str]:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
+    parser = arguments(__doc__)
     parser.add_argument("--repeats", type=int, default=3)
-    repeats = parser.parse_args().repeats
+    options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        for label, spec in write_specs(folder).items():
+        for label, spec in examples(folder, options.data.resolve()).items():
             out = folder / spec.stem
             memory = peak_megabytes(report_command(spec, out / "memory"))  # Also warms the disk cache.
             pairs = [
                 (bare_seconds(folder), seconds(report_command(spec, out / str(repeat))))
-                for repeat in range(repeats)
+                for repeat in range(options.repeats)
             ]
             bare, whole = map(median, zip(*pairs, strict=True))
             again = seconds(report_command(spec, out / "0"))
-            print(f"{label}: {whole:.1f} s, {whole / bare:.2f} times a bare run of {bare:.1f} s (target: 4)")
-            print(f"  memory of all processes: {memory:.0f} MB (target: 600)")
+            print(f"{label}: {whole:.1f} s, {whole / bare:.2f} times a bare run of {bare:.1f} s")
+            print(f"  memory of all processes: {memory:.0f} MB")
             print(f"  a rerun with nothing changed: {again:.1f} s")
     loaded = ", ".join(loaded_by_help()) or "none"
-    print(f"tsgc --help: {seconds([*TSGC, '--help']):.2f} s; heavy libraries loaded: {loaded} (target: none)")
+    print(f"tsgc --help: {seconds([*TSGC, '--help']):.2f} s; heavy libraries loaded: {loaded}")
 
 
 if __name__ == "__main__":

@@ -11,4 +11,4 @@ series:
 windows:
   - {name: first four years, start: 2006-10-01, end: 2010-09-30}
 model: {q: estimate, seasonal: 4}
-forecast: {horizon: 4}
+forecast: {horizon: 4, member: gompertz}

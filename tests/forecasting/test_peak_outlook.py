@@ -121,3 +121,13 @@ def test_paths_without_a_trend_must_reach_far_enough():
     made = forecast(steady(), 14, draws=10)
     with pytest.raises(InputError, match="11 weeks ahead"):
         read_peak(Forecast(made.paths, made.history))
+
+
+def test_a_passed_peak_is_called_only_at_good_odds_and_older_templates_know_its_status():
+    dates, days = pd.date_range("2021-01-01", periods=98), np.arange(98)
+    wave = pd.Series(np.random.default_rng(1).poisson(3000 * np.exp(-(((days - 70) / 30) ** 2)) + 50), dates)
+    peaks = [read_peak(forecast(wave.iloc[:end], 7, draws=400)) for end in range(60, 98, 2)]
+    assert {peak.status for peak in peaks} == {"ahead", "not clear", "already passed"}
+    for peak in peaks:
+        assert (peak.status == "already passed") == (peak.passed >= 0.7)
+        assert peak.to_dict()["status"] == ("already passed" if peak.passed >= 0.7 else "ahead")

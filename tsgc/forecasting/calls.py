@@ -19,8 +19,11 @@ _FOLLOWED = ["next_change", "borne_out", "top_date", "top_confirmed"]
 
 
 def call_of(forecast: Forecast, history: CleanSeries) -> dict[str, Any] | None:
-    """Return the verdict and the peak call, or None if page one would have made none."""
-    if too_few(history.new, history.measure):
+    """Return the verdict and the peak call, or None if page one would have made none.
+
+    Calls on months and quarters are about the trend behind their season, which the next count cannot judge.
+    """
+    if too_few(history.new, history.measure) or (history.frequency.months and history.frequency.seasonal_period):
         return None
     try:
         direction, peak = read_direction(forecast), read_peak(forecast)

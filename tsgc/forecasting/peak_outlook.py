@@ -8,7 +8,7 @@ import pandas as pd
 
 from tsgc.data.cleaning.repairs import runs
 from tsgc.display import Displayable
-from tsgc.forecasting.direction import NOTICEABLE, direction_of
+from tsgc.forecasting.direction import LIKELY, NOTICEABLE, direction_of
 from tsgc.forecasting.distribution import Forecast
 from tsgc.forecasting.peak import Interval, Peak, interval
 from tsgc.forecasting.top_week import SIGHT, reported_totals, top_week
@@ -26,7 +26,12 @@ LEAST_PERIODS, LEAST_WEEKS = 4, 2
 SLOWEST_DECLINE = 0.05
 """For its final size, a wave is taken to fade by at least this much a week."""
 
-Status = Literal["already passed", "ahead", "none in sight", "no clear wave", "too early to say"]
+Status = Literal["already passed", "ahead", "none in sight", "not clear", "no clear wave", "too early to say"]
+_IN_FEWER_WORDS = {
+    "not clear": "ahead",
+    "no clear wave": "none in sight",
+    "too early to say": "none in sight",
+}
 _BOUNDS = ("fit", "lower", "upper")
 
 
@@ -65,10 +70,21 @@ class PeakOutlook(Displayable, Peak):
         return table.rename_axis("week")
 
     def to_dict(self) -> dict[str, Any]:
-        """Return the fields, as results.json holds them."""
-        return {
+        """Return the fields, as results.json holds them.
+
+        There the status is `call`. `status` has only the three values that older templates know, and is
+        "already passed" only where that is the call.
+        """
+        fields = {
             name: _named(value) if isinstance(value, tuple) else value for name, value in asdict(self).items()
         }
+        status = _IN_FEWER_WORDS.get(self.status, self.status)
+        chances = {
+            "already passed": self.passed,
+            "ahead": self.within_horizon + self.later,
+            "none in sight": self.none_in_sight,
+        }
+        return fields | {"call": self.status, "status": status, "probability": chances[status]}
 
 
 def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
@@ -114,6 +130,8 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
         status = "too early to say"
     elif centre.max() < WAVE_RISE * centre.min() and direction_of(weeks, forecast.frequency.days).doubt:
         status = "no clear wave"
+    elif status == "already passed" and outcomes[status] < LIKELY:
+        status = "not clear"  # People stand down on this call, so it needs the odds that a verdict needs.
     soon = float(chances[1 : min(len(forecast.paths) // weeks.length, SIGHT) + 1].sum())
     described = status in ("already passed", "ahead")
     return PeakOutlook(

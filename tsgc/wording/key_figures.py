@@ -75,9 +75,9 @@ def _peak_rows(facts: Facts) -> list[Row]:
     below = out_of_season and found["top_week"]["count"]["fit"] < facts["season"]["thresholds"]["low"]
     rows = [("Off-season peak" if below else "Peak", *peak(found, facts["period"]))]
     if is_rising(facts):
-        soonest, *later = (f"{chance(odds)} within {weeks}" for weeks, odds in found["within"].items())
+        soonest, *later = (f"{chance(odds)} in {weeks}" for weeks, odds in found["within"].items())
         rows.append(("Chance of the peak", f"{soonest} {block}s", f"{', '.join(later)} {block}s"))
-    if found["status"] == "ahead":
+    if found["call"] == "ahead":
         top = found["top_week"]["count"]
         rows.append((f"Height of the top {block}", amount(top["fit"], facts), amounts(top, facts)))
     return rows

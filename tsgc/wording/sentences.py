@@ -10,7 +10,7 @@ from tsgc.wording.numbers import about, chance, change, count, day, duration
 
 Facts = Mapping[str, Any]
 
-_LIKELY, _ALMOST_SURE = 0.75, 0.95
+_ALMOST_SURE = 0.95
 _WORTH_A_MENTION = 0.1
 """A less likely outcome than the one named is mentioned from this probability on."""
 _CHANGES = {
@@ -132,25 +132,25 @@ def block_name(block: Facts, unit: str) -> str:
 
 def is_rising(facts: Facts) -> bool:
     """Whether a peak may lie ahead, so that the report should forecast it."""
-    status = facts["peak"]["status"]
-    return status in ("ahead", "none in sight") or (
-        facts["verdict"] == "growing" and status == "already passed"
+    call = facts["peak"]["call"]
+    return call in ("ahead", "none in sight", "not clear") or (facts["verdict"], call) == (
+        "growing",
+        "already passed",
     )
 
 
 def peak(found: Facts, unit: str) -> tuple[str, str]:
-    """Return the peak's likeliest outcome, with its dates and its odds."""
-    status = found["status"]
-    if status in ("no clear wave", "too early to say"):
-        return status, ""
+    """Return what page one calls the peak, and its dates or its odds."""
+    call, passed = found["call"], f"{chance(found['passed'])} that it has passed"
+    if call in ("no clear wave", "too early to say", "not clear"):
+        return call, passed if call == "not clear" else ""
     odds = f"probability {chance(found['probability'])}"
-    if status == "already passed":
-        around = f"; around {when(found['date']['fit'], unit)}" if found["date"] else ""
-        return ("probably passed" if found["probability"] < _LIKELY else status), odds + around
-    if status == "none in sight" or not found["date"]:
-        return ("still ahead" if status == "ahead" else status), odds
-    passed = f"; {chance(found['passed'])} that it has passed" * (found["passed"] >= _WORTH_A_MENTION)
-    return f"around {when(found['date']['fit'], unit)}", date_span(found["date"], unit) + passed
+    if call == "already passed":
+        return call, odds + (f"; around {when(found['date']['fit'], unit)}" if found["date"] else "")
+    if call == "none in sight" or not found["date"]:
+        return ("still ahead" if call == "ahead" else call), odds
+    doubt = f"; {passed}" if found["passed"] >= _WORTH_A_MENTION else ""
+    return f"around {brief(found['date']['fit'], unit)}", date_span(found["date"], unit) + doubt
 
 
 def when(date: str, unit: str) -> str:
