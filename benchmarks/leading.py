@@ -26,10 +26,8 @@ def main() -> None:
         raise files
     study = Study(files, ORIGINS)
     records = backtest_models(study)
-    origins = study.record.table["origin"]
-    print(
-        f"Origins from {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}; lag {study.models.recipes[0].lag} days."
-    )
+    origins, lag = study.record.table["origin"], study.models.recipes[0].lag
+    print(f"Origins from {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}; lag {lag} days.")
     scores = compare(records)
     plain = scores.loc[study.models.recipes[1].model.label]
     table = scores[["n", "mape", "cover_95"]].assign(
