@@ -23,7 +23,8 @@ def call_of(forecast: Forecast, history: CleanSeries) -> dict[str, Any] | None:
 
     Calls on months and quarters are about the trend behind their season, which the next count cannot judge.
     """
-    if too_few(history.new, history.measure) or (history.frequency.months and history.frequency.seasonal_period):
+    seasonal = history.frequency.months and history.frequency.seasonal_period
+    if seasonal or too_few(history.new, history.measure):
         return None
     try:
         direction, peak = read_direction(forecast), read_peak(forecast)
