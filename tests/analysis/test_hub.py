@@ -12,7 +12,8 @@ import yaml
 from tests.forecasting.simulated_regions import long, regions
 from tsgc import InputError
 from tsgc.analysis import Study
-from tsgc.analysis.hub import hub_file, hub_quantiles, hubverse_tables
+from tsgc.analysis.glance import summarise
+from tsgc.analysis.hub import hub_file, hubverse_tables
 from tsgc.analysis.inputs import gather
 from tsgc.forecasting.hubs import check_submission, find_task
 
@@ -74,7 +75,7 @@ def write(folder, wide=WIDE, config=None, series=None, **hub):
 def submit(spec, as_of="2021-05-19"):
     made = gather(spec, datetime.date.fromisoformat(as_of))
     studies = {name: Study(files) for name, files in made.regions()}
-    glances = {name: {"hub": hub_quantiles(study)} for name, study in studies.items()}
+    glances = {name: {"hub": summarise(study)["hub"]} for name, study in studies.items()}
     files, warnings = hub_file(made.common | made.for_hub, glances)
     [(name, content)] = files.items()
     return name, pd.read_csv(io.BytesIO(content), dtype={"location": str}), studies, warnings
