@@ -97,4 +97,4 @@ def test_bad_arguments(options):
 @pytest.mark.slow
 def test_counts_and_peak_dates_are_covered_at_the_stated_rates():
     table = coverage(SCENARIOS["q = 0.0005, known"], 120)
-    assert ((table["measured"] - table["target"]).abs() < 3 * table["standard error"]).all(), table
+    assert ((table["measured"] - table["stated"]).abs() < 3 * table["standard error"]).all(), table
