@@ -14,7 +14,7 @@ INTRODUCTION = """\
 
 <!-- Written by `make reference` from the docstrings. Edit those, not this page. -->
 
-`help(tsgc.NAME)` explains each argument. Every result prints in a line, shows as a table in Jupyter, and has
+`help(tsgc.NAME)` explains each argument and the result. Every result prints in a line, shows as a table in Jupyter, and has
 `.plot(ax=None)` and `.to_frame()`. The examples use the simulated outbreak that `tsgc init` writes:
 
 ```py
@@ -52,8 +52,7 @@ def _entry(name: str) -> str:
     public = getattr(tsgc, name)
     text = inspect.getdoc(public) or ""
     summary = text.split("\n\n")[0].rstrip(":.") + "."
-    returns = re.search(r"^Returns:\n(.*?)(?:\n\n|\Z)", text, re.DOTALL | re.MULTILINE)
-    prose = " ".join(f"{summary} {f'*Gives:* {returns[1]}' if returns else ''}".split())
+    prose = " ".join(summary.split())
     code = "".join(re.sub(r" *# doctest:.*", "", example.source) for example in examples(name))
     return f"**`{name}{_arguments(public)}`**\\\n{prose}\n" + (f"\n```py\n{code}```\n" if code else "")
 
