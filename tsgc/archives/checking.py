@@ -21,7 +21,7 @@ CHECKSUMS = "SHA256SUMS"  # In an archive: every other file, in the form that `s
 
 
 @dataclass(frozen=True)
-class Findings:
+class Discrepancies:
     """How many files were checked, and what is wrong."""
 
     checked: int
@@ -29,14 +29,14 @@ class Findings:
     """Path → "changed", "added" or "removed"."""
 
 
-def verify(folder: Path) -> Findings:
+def verify(folder: Path) -> Discrepancies:
     """Check every hash of a run's folder, or of an unpacked archive."""
     try:
         manifest = read_manifest(folder)
     except NewerFormatError:
         raise
     except InputError:
-        return Findings(1, {MANIFEST: "changed" if (folder / MANIFEST).exists() else "removed"})
+        return Discrepancies(1, {MANIFEST: "changed" if (folder / MANIFEST).exists() else "removed"})
 
     hashes = all_hashes(folder, manifest)
     problems = dict(damage(folder, hashes))
@@ -51,7 +51,7 @@ def verify(folder: Path) -> Findings:
             problems[CHECKSUMS] = "changed"
         expected |= {CHECKSUMS, *listed}
     added = (name for name in added_files(folder, manifest) if name not in expected)
-    return Findings(len(expected), dict(sorted((problems | dict.fromkeys(added, "added")).items())))
+    return Discrepancies(len(expected), dict(sorted((problems | dict.fromkeys(added, "added")).items())))
 
 
 def has_converted_line_ends(folder: Path) -> bool:
