@@ -14,8 +14,9 @@ INTRODUCTION = """\
 
 <!-- Written by `make reference` from the docstrings. Edit those, not this page. -->
 
-`help(tsgc.NAME)` explains each argument and the result. Every result prints in a line, shows as a table in Jupyter, and has
-`.plot(ax=None)` and `.to_frame()`. The examples use the simulated outbreak that `tsgc init` writes:
+`help(tsgc.NAME)` explains each argument and the result. Every result prints in a line, shows as a table
+in Jupyter, and has `.plot(ax=None)` and `.to_frame()`.
+The examples use the simulated outbreak that `tsgc init` writes:
 
 ```py
 new = tsgc.read_series("example.csv").new
