@@ -27,6 +27,11 @@ class Frequency:
     def block_unit(self) -> str:
         return "week" if self.days == 1 else self.unit
 
+    @property
+    def usual_horizon(self) -> int:
+        """The periods that a report forecasts unless its spec says otherwise."""
+        return 14 if self.days == 1 else 4
+
     def shift(self, date: pd.Timestamp, periods: int) -> pd.Timestamp:
         """Return the date that many periods on. A month's last day stays a last day."""
         if not self.months:

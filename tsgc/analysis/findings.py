@@ -26,7 +26,6 @@ from tsgc.forecasting.direction import Direction
 from tsgc.forecasting.peak_outlook import PeakOutlook
 from tsgc.models.nowcast import Nowcast
 from tsgc.models.renewal import RtResults
-from tsgc.periods import DAILY
 from tsgc.spec.root import ends_last
 
 
@@ -45,7 +44,7 @@ class Findings:
         self.region, self.label, self.date = inputs.region, inputs.label, inputs.date
         self.subject = Subject.of(self.spec.series, self.series)
         self.frequency, self.confidence = self.series.frequency, self.spec.forecast.confidence
-        self.horizon = self.spec.forecast.horizon or (14 if self.frequency == DAILY else 4)
+        self.horizon = self.spec.forecast.horizon or self.frequency.usual_horizon
         self.origins = self.spec.forecast.origins if origins is None else origins
         self.histories = Histories.of(self.series, self.spec)
         self._map = map

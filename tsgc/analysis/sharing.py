@@ -10,7 +10,7 @@ from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.windows import Histories
 from tsgc.data import CleanSeries
 from tsgc.files import Files, json_bytes
-from tsgc.forecasting.backtests import SCORED_BLOCKS, outcomes, scored_periods
+from tsgc.forecasting.backtests import outcomes, scored_periods
 from tsgc.forecasting.regions.forecaster import RegionForecaster
 from tsgc.forecasting.regions.group import RegionSeries, TotalForecaster, histories_on, lesson_of
 from tsgc.forecasting.regions.lesson import Lesson
@@ -89,6 +89,6 @@ def _earlier_dates(spec: Spec, histories: Sequence[CleanSeries], origins: int) -
     usual = int(np.bincount(settled).argmax())
     near = (settled[abs(settled - usual) <= MOST_WEEKS_APART * week] - usual) // week
     ends = {*named, *(usual + week * weeks for weeks in range(near.min(), near.max() + 1))}
-    ahead = scored_periods(spec.forecast.horizon or (14 if week > 1 else SCORED_BLOCKS), frequency)
+    ahead = scored_periods(spec.forecast.horizon or frequency.usual_horizon, frequency)
     earlier = {end - ahead - back * week for end in ends for back in range(origins)}
     return [dates[at] for at in sorted(named | earlier) if 0 <= at < len(dates) - 1]

@@ -106,7 +106,7 @@ def spec_file(
         else _NOWCAST.format(days=40 if series.frequency.days == 1 else 70),
         start=dates[-min(len(dates), 90)],
         last=dates[-1],
-        horizon=14 if series.frequency.unit == "day" else 4,
+        horizon=series.frequency.usual_horizon,
     )
     return {spec: text.encode()}
 
