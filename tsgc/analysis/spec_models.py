@@ -69,7 +69,8 @@ class SpecModels:
     def too_few(self, span: Span) -> str | None:
         """Say why a window supports no trend. One that the spec made too short is an error."""
         history = span.history
-        reason = too_few(span.new if span.fixed_start else history.new, history.measure)
+        # A default window starts after the last break, which only the whole history can name as the cause.
+        reason = None if span.fixed_start else too_few(history.new, history.measure)
         reason = reason or too_few(span.new, history.measure)
         period = self._without_lags[0].seasonal_period(history.frequency, len(span.new))
         least = (period or 1) + _BEYOND_SEASON
