@@ -6,6 +6,7 @@ from tests.forecasting.outbreaks import cleaned, dated, steady
 from tsgc import InputError, forecast
 from tsgc.forecasting import Forecast, read_peak
 from tsgc.forecasting.top_week import top_week, weekly_totals
+from tsgc.forecasting.weeks import in_weeks
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning", "ignore:These values hardly ever fall")
 
@@ -111,7 +112,7 @@ def test_neither_the_seed_nor_the_horizon_changes_the_reading():
 
 def test_weekly_totals_start_with_the_last_week_and_then_follow_the_paths():
     made = forecast(steady(), 7, draws=50)
-    totals = weekly_totals(made)
+    totals = weekly_totals(in_weeks(made))
     assert totals.iloc[0].tolist() == [steady()[-7:].sum()] * 50
     assert totals.iloc[1].tolist() == made.paths.sum().tolist()
     assert totals.index.equals(pd.date_range(steady().index[-1], periods=12, freq="7D"))

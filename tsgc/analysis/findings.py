@@ -19,11 +19,12 @@ from tsgc.analysis.subject import Subject
 from tsgc.analysis.windows import Histories, Span, naming, resolve
 from tsgc.data import CleanSeries
 from tsgc.errors import InputError
-from tsgc.forecasting import Backtest, Forecast, backtest, read_direction, read_peak
+from tsgc.forecasting import Backtest, Forecast, backtest
 from tsgc.forecasting.backtests import Forecaster, block_scale, block_values, scored_periods
 from tsgc.forecasting.completed import PATHS_EACH, over_draws
 from tsgc.forecasting.direction import Direction
-from tsgc.forecasting.peak_outlook import PeakOutlook
+from tsgc.forecasting.peak_outlook import PeakOutlook, peak_of
+from tsgc.forecasting.weeks import Weeks, in_weeks
 from tsgc.models.nowcast import Nowcast
 from tsgc.models.renewal import RtResults
 from tsgc.spec.root import ends_last
@@ -145,13 +146,18 @@ class Findings:
         return table.assign(start=table.index - pd.Timedelta(days=block - 1))
 
     @cached_property
+    def weeks(self) -> Weeks | None:
+        """The forecast in whole weeks, from which the direction and the peak are read."""
+        return in_weeks(self.forecast) if self.forecast else None
+
+    @cached_property
     def direction(self) -> Direction | None:
         """The trend's growth, and the verdict that follows from it."""
-        return read_direction(self.forecast) if self.forecast else None
+        return Direction(self.weeks) if self.weeks else None
 
     @cached_property
     def peak(self) -> PeakOutlook | None:
-        return read_peak(self.forecast, self.confidence) if self.forecast else None
+        return peak_of(self.weeks, self.confidence) if self.weeks else None
 
     @cached_property
     def renewal(self) -> RtResults | None:

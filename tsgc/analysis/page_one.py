@@ -150,8 +150,8 @@ def _season(study: Findings) -> dict[str, Any] | None:
     if not (season := study.season):
         return None
     current, chances = season.current, None
-    if study.forecast:
-        highest = weekly_totals(study.forecast).iloc[1 : SIGHT + 1].max() * block_scale(study.span.history)
+    if study.weeks:
+        highest = weekly_totals(study.weeks).iloc[1 : SIGHT + 1].max() * block_scale(study.span.history)
         chances = {level: (highest >= season.thresholds[level]).mean() for level in LEVELS}
     return {
         "name": season.name,

@@ -8,10 +8,11 @@ import pandas as pd
 
 from tsgc.data import CleanSeries, too_few
 from tsgc.errors import InputError
-from tsgc.forecasting.direction import read_direction
+from tsgc.forecasting.direction import Direction
 from tsgc.forecasting.distribution import Forecast
-from tsgc.forecasting.peak_outlook import read_peak
+from tsgc.forecasting.peak_outlook import peak_of
 from tsgc.forecasting.top_week import CONFIRMING_WEEKS, SIGHT, top_week
+from tsgc.forecasting.weeks import in_weeks
 
 _SIGNS = {"growing": 1, "declining": -1}
 _SAID = ["last_date", "verdict", "probability_growing", "peak", "peak_date", "peak_within_4"]
@@ -27,7 +28,8 @@ def call_of(forecast: Forecast, history: CleanSeries) -> dict[str, Any] | None:
     if seasonal or too_few(history.new, history.measure):
         return None
     try:
-        direction, peak = read_direction(forecast), read_peak(forecast)
+        weeks = in_weeks(forecast)
+        direction, peak = Direction(weeks), peak_of(weeks)
     except InputError:  # A caller's own forecaster may give no trend that reaches far enough.
         return None
     said = (

@@ -1,6 +1,7 @@
 """Which way a series is going, read from a forecast's trend."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal
 
 import numpy as np
@@ -20,17 +21,34 @@ NOTICEABLE = 0.05
 class Direction(Displayable):
     """The growth of a trend, and the verdict that follows from it."""
 
-    through_time: pd.DataFrame
-    """Log growth a day, from the week up to each date to the week after it: one column a draw."""
-    days: float
-    """The days in a week, or in a longer period."""
-    last_week: float
-    """The total of the last week, with any unknown days filled in from the trend."""
+    weeks: Weeks
 
     @property
+    def days(self) -> float:
+        """The days in a week, or in a longer period."""
+        return self.weeks.length * self.weeks.forecast.frequency.days
+
+    @property
+    def last_week(self) -> float:
+        """The total of the last week, with any unknown days filled in from the trend."""
+        return self.weeks.last_reported
+
+    @cached_property
     def growth(self) -> np.ndarray:
         """Draws of the log growth a day on the last date. Counts double in ln 2 / growth days."""
-        return self.through_time.to_numpy()[-1]
+        return self._growth_from(self.weeks.past - self.weeks.length)[0]
+
+    @cached_property
+    def through_time(self) -> pd.DataFrame:
+        """Log growth a day, from the week up to each date to the week after it: one column a draw."""
+        dates = self.weeks.dates[self.weeks.length - 1 : self.weeks.past]
+        return pd.DataFrame(self._growth_from(0), dates, copy=False)
+
+    def _growth_from(self, first: int) -> np.ndarray:
+        """Return a row for each week that starts in this period of the trend or later, up to the last week."""
+        trend, past, length = self.weeks.trend, self.weeks.past, self.weeks.length
+        logs = np.log(sum(trend[first + day : past + day + 1] for day in range(length)))
+        return (logs[length:] - logs[:-length]) / self.days
 
     @property
     def probability(self) -> float:
@@ -49,11 +67,6 @@ class Direction(Displayable):
         if self.doubt:
             return "unclear"
         return "growing" if self.probability > 0.5 else "declining"
-
-    @property
-    def rule(self) -> dict[str, float]:
-        """The least probability, and the least change in a week, at which a direction is called."""
-        return {"probability": LIKELY, "change": NOTICEABLE}
 
     def __repr__(self) -> str:
         change = np.expm1(np.median(self.growth))
@@ -85,15 +98,4 @@ def read_direction(forecast: Forecast) -> Direction:
         >>> direction = read_direction(tsgc.forecast(new))
         >>> direction.verdict, direction.probability, np.median(direction.growth)
     """
-    return direction_of(in_weeks(forecast), forecast.frequency.days)
-
-
-def direction_of(weeks: Weeks, period_days: float) -> Direction:
-    """Return the direction of a forecast that is already cut into weeks."""
-    length, days = weeks.length, weeks.length * period_days
-    running = sum(weeks.trend[day : weeks.past + day + 1] for day in range(length))
-    logs = np.log(running)
-    growth = (logs[length:] - logs[:-length]) / days
-    return Direction(
-        pd.DataFrame(growth, weeks.dates[length - 1 : weeks.past], copy=False), days, weeks.last_reported
-    )
+    return Direction(in_weeks(forecast))

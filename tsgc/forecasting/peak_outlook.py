@@ -8,7 +8,7 @@ import pandas as pd
 
 from tsgc.data.cleaning.repairs import runs
 from tsgc.display import Displayable
-from tsgc.forecasting.direction import LIKELY, NOTICEABLE, direction_of
+from tsgc.forecasting.direction import LIKELY, NOTICEABLE, Direction
 from tsgc.forecasting.distribution import Forecast
 from tsgc.forecasting.peak import Interval, Peak, interval
 from tsgc.forecasting.top_week import SIGHT, reported_totals, top_week
@@ -106,9 +106,13 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
         >>> peak = read_peak(tsgc.forecast(new))
         >>> peak.status, peak.within["4"], peak.date
     """
-    tail, weeks = tail_probability(confidence), in_weeks(forecast)
-    totals, now = weeks.totals, weeks.now
-    reported = reported_totals(weeks, forecast)
+    return peak_of(in_weeks(forecast), confidence)
+
+
+def peak_of(weeks: Weeks, confidence: float = 0.68) -> PeakOutlook:
+    """Read the peak from a forecast that is already cut into weeks."""
+    tail, forecast, totals, now = tail_probability(confidence), weeks.forecast, weeks.totals, weeks.now
+    reported = reported_totals(weeks)
     top = top_week(reported)
     count = reported[top, np.arange(len(top))]
     age = _periods_since_break(forecast.history, weeks.length)
@@ -128,7 +132,7 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
     status = likeliest = max(outcomes, key=outcomes.__getitem__)
     if age < max(LEAST_PERIODS, LEAST_WEEKS * weeks.length):
         status = "too early to say"
-    elif centre.max() < WAVE_RISE * centre.min() and direction_of(weeks, forecast.frequency.days).doubt:
+    elif centre.max() < WAVE_RISE * centre.min() and Direction(weeks).doubt:
         status = "no clear wave"
     elif status == "already passed" and outcomes[status] < LIKELY:
         status = "not clear"  # People stand down on this call, so it needs the odds that a verdict needs.
@@ -147,7 +151,7 @@ def read_peak(forecast: Forecast, confidence: float = 0.68) -> PeakOutlook:
             "by": [float(np.mean(top <= ahead)) for ahead in range(SIGHT)],
             "count": _named(interval(count[top < SIGHT] if (top < SIGHT).any() else count, tail)),
         },
-        **(_intervals(forecast, weeks, start, wave_top, tail) if described else {}),
+        **(_intervals(weeks, start, wave_top, tail) if described else {}),
     )
 
 
@@ -174,9 +178,9 @@ def _wave_start(centre: np.ndarray, rising: bool) -> int:
     return 0
 
 
-def _intervals(forecast: Forecast, weeks: Weeks, start: int, top: np.ndarray, tail: float) -> dict[str, Any]:
+def _intervals(weeks: Weeks, start: int, top: np.ndarray, tail: float) -> dict[str, Any]:
     """Return the date and the height of the trend's highest point in the top week, and the wave's size."""
-    draws, length = np.flatnonzero(top <= SIGHT), weeks.length
+    draws, length, forecast = np.flatnonzero(top <= SIGHT), weeks.length, weeks.forecast
     top, passed = top[draws], top[draws] == 0
     top_days = (weeks.now + top) * length + np.arange(length)[:, None]
     position = top_days[0] + weeks.trend[top_days, draws].argmax(axis=0)

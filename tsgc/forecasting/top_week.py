@@ -5,8 +5,7 @@ import pandas as pd
 
 from tsgc.errors import InputError
 from tsgc.forecasting.bounds import from_odds, to_odds
-from tsgc.forecasting.distribution import Forecast
-from tsgc.forecasting.weeks import Weeks, in_weeks
+from tsgc.forecasting.weeks import Weeks
 
 SIGHT = 8
 """A top week up to this many weeks ahead is in sight."""
@@ -25,19 +24,18 @@ def top_week(totals: np.ndarray) -> np.ndarray:
     return np.argmax([*tops, np.ones(totals.shape[1:], bool)], axis=0)
 
 
-def weekly_totals(forecast: Forecast) -> pd.DataFrame:
+def weekly_totals(weeks: Weeks) -> pd.DataFrame:
     """Return the totals of the last week and of the next eleven: a row a week's end, a column a draw."""
-    weeks = in_weeks(forecast)
-    totals = reported_totals(weeks, forecast)
+    totals = reported_totals(weeks)
     return pd.DataFrame(totals, weeks.dates[weeks.past - 1 :: weeks.length][: len(totals)])
 
 
-def reported_totals(weeks: Weeks, forecast: Forecast) -> np.ndarray:
+def reported_totals(weeks: Weeks) -> np.ndarray:
     """Return totals from week 0 on, free of holidays and season, as week × draw.
 
     The paths may end sooner, so each later week strays from its trend as week 1 does in some other draw.
     """
-    ahead = weeks.totals[weeks.now + 1 :][: SIGHT + CONFIRMING_WEEKS]
+    forecast, ahead = weeks.forecast, weeks.totals[weeks.now + 1 :][: SIGHT + CONFIRMING_WEEKS]
     if len(ahead) < SIGHT + CONFIRMING_WEEKS:
         needed = f"{SIGHT + CONFIRMING_WEEKS} {forecast.frequency.block_unit}s"
         raise InputError(f"Reading a peak needs a trend, or else paths, that reach {needed} ahead.")

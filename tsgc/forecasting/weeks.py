@@ -22,19 +22,23 @@ TIE_WEEKS = 3
 class Weeks:
     """The trend around the last known date, and the counts of the weeks on either side of it."""
 
+    forecast: Forecast
     dates: pd.DatetimeIndex
     trend: np.ndarray
     """Period × draw, above zero, in whole weeks."""
     past: int
     """How many of those periods lie up to the last known date."""
-    length: int
-    """The periods in a week."""
     last_reported: float
     """Week 0's total, with any unknown days filled in from the trend."""
     last: float
     """The same, free of holidays and season."""
     coming: np.ndarray
     """Draws of week 1's total, free of holidays and season."""
+
+    @property
+    def length(self) -> int:
+        """The periods in a week."""
+        return self.forecast.frequency.block
 
     @property
     def now(self) -> int:
@@ -80,4 +84,4 @@ def in_weeks(forecast: Forecast) -> Weeks:
     shift = growth - np.median([0, growth, change / SHOWN_SHARE])
     weeks_before = (past - length - np.arange(past)) / length
     trend[:past] *= np.exp(shift * (1 - weeks_before / TIE_WEEKS).clip(0, 1))[:, None]
-    return Weeks(dates, trend, past, length, last_reported, float(last), coming)
+    return Weeks(forecast, dates, trend, past, last_reported, float(last), coming)

@@ -55,8 +55,8 @@ def outlook(study: Study) -> Section:
     if span.history.measure == "count":
         tables["forecast-cumulative.csv"] = running_total + study.series.until(span.end).cumulative.iloc[-1]
     figures = {"forecast": study.plot()}
-    if (peak := study.peak) and is_rising(study.page_one):
-        weeks = weekly_totals(study.forecast) * block_scale(span.history)
+    if study.weeks and (peak := study.peak) and is_rising(study.page_one):
+        weeks = weekly_totals(study.weeks) * block_scale(span.history)
         label = study.subject.axis_label(study.frequency.block_unit)
         figures["peak"] = peak_chances(
             block_values(span.history), weeks, peak.chances, study.frequency, label
