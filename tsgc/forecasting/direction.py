@@ -45,7 +45,7 @@ class Direction(Displayable):
         return pd.DataFrame(self._growth_from(0), dates, copy=False)
 
     def _growth_from(self, first: int) -> np.ndarray:
-        """Return a row for each week that starts in this period of the trend or later, up to the last week."""
+        """Return a row for each week that starts in this period of the trend or later, up to week 0."""
         trend, past, length = self.weeks.trend, self.weeks.past, self.weeks.length
         logs = np.log(sum(trend[first + day : past + day + 1] for day in range(length)))
         return (logs[length:] - logs[:-length]) / self.days

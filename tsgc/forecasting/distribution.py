@@ -108,7 +108,8 @@ class Forecast(Displayable):
     def reordered(self, order: np.ndarray) -> Self:
         """Return the draws at these positions, in this order."""
         paths, trend = (
-            pd.DataFrame(table.to_numpy()[:, order], table.index) for table in (self.paths, self.trend)
+            pd.DataFrame(table.to_numpy().take(order, axis=1), table.index, copy=False)
+            for table in (self.paths, self.trend)
         )
         return replace(self, paths=paths, trend=trend)
 

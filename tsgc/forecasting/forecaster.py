@@ -146,16 +146,19 @@ def _combined(
     periods = len(recent.awaited) + horizon
     weeks = math.ceil(max(periods, len(recent.awaited) + WEEKS_AHEAD * week) / week)
     outlook = combine(recent, weeks, tuning, member)
-    past, future, noise = draw_trend(recent, outlook, draws, rng, tuning)
+    trend, noise = draw_trend(recent, outlook, draws, rng, tuning)
+    past = len(trend) - weeks * week
     holidays = recent.holiday_factors(periods, draws, rng)
-    paths = simulate(recent, future[:periods] * noise.repeat(week, axis=0)[:periods] * holidays, rng, smooth)
+    means = trend[past : past + periods] * noise.repeat(week, axis=0)[:periods] * holidays
+    paths = simulate(recent, means, rng, smooth)
+    trend *= recent.unit
 
-    dates = frequency.after(frequency.shift(recent.dates[-1], -len(past)), len(past) + len(future))
+    dates = frequency.after(frequency.shift(recent.dates[-1], -past), len(trend))
     return Forecast(
-        pd.DataFrame(paths, frequency.after(history.index[-1], horizon)),
+        pd.DataFrame(paths, frequency.after(history.index[-1], horizon), copy=False),
         history,
         outlook.weights,
-        pd.DataFrame(np.vstack([past, future]) * recent.unit, dates, copy=False),
+        pd.DataFrame(trend, dates, copy=False),
         calendar=_calendar(recent, np.median(holidays, axis=1)),
         total=float(recent.history.cumulative.iloc[-1]),
     )

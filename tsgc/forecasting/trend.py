@@ -26,10 +26,10 @@ EVEN_SHOCKS = 24
 
 def draw_trend(
     recent: Recent, outlook: Outlook, draws: int, rng: np.random.Generator, tuning: Tuning
-) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-    """Return the mean counts of past and of coming periods, and the noise that multiplies each coming week.
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the mean counts of past and coming periods, and the noise that multiplies each coming week.
 
-    Each has a column a draw. The second half of the draws mirrors the first, which steadies the median.
+    Both have a column a draw. The second half of the draws mirrors the first, which steadies the median.
     """
     from scipy.special import chdtri, ndtr
 
@@ -50,8 +50,7 @@ def draw_trend(
 
     means = np.exp(np.vstack([past, logs])) - 0.5 / recent.week
     means = np.maximum(soft_limit(means, CEILING * max(recent.counts.max(), 1)), _least_mean(recent))
-    trend, known = _by_period(means, recent.week), (len(past) + 1) * recent.week
-    return trend[:known], trend[known:], np.exp(mirrored(outlook.noise * tails * passing))
+    return _by_period(means, recent.week), np.exp(mirrored(outlook.noise * tails * passing))
 
 
 def _standard_normals(rows: int, draws: int, rng: np.random.Generator) -> np.ndarray:
@@ -97,7 +96,8 @@ def _by_period(means: np.ndarray, week: int) -> np.ndarray:
     """Spread each week's mean over its days, along a smooth curve that keeps the week's total."""
     if week == 1:
         return means
-    shape = np.exp(_curve_through(len(means), week) @ np.log(means)).reshape(len(means), week, -1)
+    logs = _curve_through(len(means), week) @ np.log(means)
+    shape = np.exp(logs, out=logs).reshape(len(means), week, -1)
     shape *= (means / shape.mean(axis=1))[:, None]
     return shape.reshape(len(means) * week, -1)
 

@@ -27,8 +27,9 @@ def blended(own: Forecast, projection: Projection, rng: np.random.Generator) -> 
     counts. `own` must reach as far as the projection, in whole weeks, and have no upper limit.
     """
     week, weeks, offset = own.frequency.block, len(projection.weight), projection.offset
-    future = own.trend.index > own.history.index[-1]
-    trend = _by_week(own.trend.to_numpy()[future][: weeks * week], week)
+    moved, past = own.trend.to_numpy(copy=True), (own.trend.index <= own.history.index[-1]).sum()
+    future = moved[past:]
+    trend = _by_week(future[: weeks * week], week)
     logs = np.log(_by_week(own.paths.to_numpy()[: weeks * week], week) + offset)
     ranks = np.lexsort((trend, logs)).argsort(axis=1)
     projected = projection.centre[:, None] + projection.error[:, None] * _errors(logs.shape[1])[ranks]
@@ -36,20 +37,19 @@ def blended(own: Forecast, projection: Projection, rng: np.random.Generator) -> 
     totals = np.maximum(np.exp(wanted) - offset, 0)
 
     weekly = _trend_factors(trend, logs, np.log(totals + offset), offset)
-    factors = np.exp(_by_period(weekly, week, max(future.sum(), len(own.paths))))
+    factors = np.exp(_by_period(weekly, week, max(len(future), len(own.paths))))
     paths = own.paths.to_numpy() * factors[: len(own.paths)]
     shape = paths[: weeks * week] + TINY * offset
     paths[: weeks * week] = shape * (totals / _by_week(shape, week)).repeat(week, axis=0)
     if own.is_whole:
         # Rounding the running total keeps the mean, and moves no week's total by more than one.
         paths = np.diff(np.floor(paths.cumsum(axis=0) + rng.random(paths.shape[1])), axis=0, prepend=0)
-    moved = own.trend.to_numpy(copy=True)
-    moved[future] *= factors[: future.sum()]
+    future *= factors[: len(future)]
     share = float(projection.weight[0])
     return replace(
         own,
-        paths=pd.DataFrame(paths, own.paths.index),
-        trend=pd.DataFrame(moved, own.trend.index),
+        paths=pd.DataFrame(paths, own.paths.index, copy=False),
+        trend=pd.DataFrame(moved, own.trend.index, copy=False),
         weights={"regions": share} | {name: (1 - share) * weight for name, weight in own.weights.items()},
     )
 
