@@ -9,8 +9,9 @@ import pandas as pd
 
 from tsgc.analysis import reproduction
 from tsgc.analysis.estimates import predicted
-from tsgc.analysis.forecasters import MemberForecaster, ModelForecaster
+from tsgc.analysis.forecasters import MemberForecaster, ModelForecaster, member_of
 from tsgc.analysis.hub import hub_periods
+from tsgc.analysis.recipes import Fit
 from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.season import Season, find_season
 from tsgc.analysis.sharing import shared_forecaster
@@ -20,11 +21,12 @@ from tsgc.analysis.windows import Histories, Span, naming, resolve
 from tsgc.data import CleanSeries
 from tsgc.errors import InputError
 from tsgc.forecasting import Backtest, Forecast, backtest
-from tsgc.forecasting.backtests import Forecaster, block_scale, block_values, scored_periods
+from tsgc.forecasting.backtests import scored_periods
 from tsgc.forecasting.completed import PATHS_EACH, over_draws
 from tsgc.forecasting.direction import Direction
+from tsgc.forecasting.distribution import Forecaster
 from tsgc.forecasting.peak_outlook import PeakOutlook, peak_of
-from tsgc.forecasting.weeks import Weeks, in_weeks
+from tsgc.forecasting.weeks import Weeks, block_scale, block_values, in_weeks
 from tsgc.models.nowcast import Nowcast
 from tsgc.models.renewal import RtResults
 from tsgc.spec.root import ends_last
@@ -84,18 +86,20 @@ class Findings:
 
     @property
     def member(self) -> str:
-        """What makes page one: `combination`, one of its members, or `gompertz` for the spec's own model."""
-        if self.spec.forecast.member != "auto":
-            return self.spec.forecast.member
-        own = self.spec.all_models[0].extensions or self.span.gives_reinit_dates
-        return "gompertz" if own else "combination"
+        """What makes page one."""
+        return member_of(self.spec, self.span.gives_reinit_dates)
+
+    @property
+    def own_fit(self) -> Fit | None:
+        """The fit of the spec's own model, if that is what makes page one."""
+        return self.headline.fit if self.member == "gompertz" else None
 
     @cached_property
     def forecaster(self) -> Forecaster:
         """Page one's model, ready to forecast from any origin."""
         if self.member == "gompertz":
             return self.models.forecaster(self.models.recipes[0])
-        if shared := shared_forecaster(self.files):
+        if shared := shared_forecaster(self.inputs):
             return shared
         member = None if self.member == "combination" else self.member
         return MemberForecaster(member, PATHS_EACH) if self.nowcast else MemberForecaster(member)
@@ -112,8 +116,8 @@ class Findings:
         """The paths of the counts and of their trend, from the headline window's last usable date."""
         if self.models.too_few(self.span):
             return None
-        if self.member == "gompertz" and self.headline.fit:
-            return self.models.forecast(self.models.recipes[0], self.headline.fit)
+        if self.own_fit:
+            return self.models.forecast(self.models.recipes[0], self.own_fit)
         with naming("forecast"):
             return over_draws(self.forecaster, self.span.history, self.steps, self.spec.seed)
 

@@ -12,10 +12,18 @@ from tsgc.forecasting import Forecast, backtest, forecast, predictive_paths
 from tsgc.forecasting.forecaster import within_limit
 from tsgc.models import FilterResults
 from tsgc.periods import DAILY
+from tsgc.spec import Spec
 
 _DAILY_LAGS = (1, 2, 3, 4, 5, 6, 7, 10, 14, 21)
 _LONGER_LAGS = (1, 2, 3, 4)
 _LAG_ORIGINS = 12
+
+
+def member_of(spec: Spec, gives_reinit_dates: bool = False) -> str:
+    """Return what makes page one: `combination`, one of its members, or `gompertz` for the spec's model."""
+    if spec.forecast.member != "auto":
+        return spec.forecast.member
+    return "gompertz" if spec.all_models[0].extensions or gives_reinit_dates else "combination"
 
 
 @dataclass(frozen=True)

@@ -12,7 +12,7 @@ from tsgc.analysis.output import plain
 from tsgc.analysis.page_one import data_warnings
 from tsgc.analysis.study import Study
 from tsgc.forecasting import Forecast
-from tsgc.forecasting.backtests import block_values
+from tsgc.forecasting.weeks import block_values
 from tsgc.wording import sentences
 from tsgc.wording.key_figures import brief_figures
 

@@ -10,9 +10,9 @@ from tsgc.analysis.findings import Findings
 from tsgc.analysis.output import plain
 from tsgc.data import CleanSeries
 from tsgc.forecasting import Forecast
-from tsgc.forecasting.backtests import block_scale
 from tsgc.forecasting.direction import LIKELY, NOTICEABLE
 from tsgc.forecasting.top_week import SIGHT, weekly_totals
+from tsgc.forecasting.weeks import block_scale
 from tsgc.models.intensity import LEVELS
 from tsgc.wording import numbers, sentences
 
@@ -75,8 +75,6 @@ def _trend(study: Findings, forecast: Forecast) -> dict[str, Any]:
         rt = None if table is None else table.iloc[-1]
     outlook, scale = peak.to_dict(), block_scale(study.span.history)
     top = {bound: total * scale for bound, total in outlook["top_week"]["count"].items()}
-    own_fit = study.headline.fit if study.member == "gompertz" else None
-    reinit = own_fit.current.reinit_dates if own_fit else []
     return {
         "verdict": direction.verdict,
         **({"doubt": direction.doubt} if direction.doubt else {}),
@@ -87,10 +85,10 @@ def _trend(study: Findings, forecast: Forecast) -> dict[str, Any]:
         "rt": rt,
         "peak": outlook | {"top_week": outlook["top_week"] | {"count": top}},
         "next": plain(study.blocks_ahead(forecast))[0],
-        "reinit": reinit,
+        "reinit": study.own_fit.current.reinit_dates if study.own_fit else [],
         "model": {
             "member": study.member,
-            "extensions": study.spec.all_models[0].extensions if own_fit else [],
+            "extensions": study.spec.all_models[0].extensions if study.own_fit else [],
             "pooled": study.borrows,
             "total": "parts" in forecast.weights,
             "nowcast": study.nowcast is not None,

@@ -1,7 +1,7 @@
 """What regions share before their runs begin, so that each run is still a function of its own inputs/."""
 
 import json
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from tsgc.analysis.windows import Histories
 from tsgc.data import CleanSeries
 from tsgc.files import Files, json_bytes
 from tsgc.forecasting.backtests import outcomes, scored_periods
+from tsgc.forecasting.completed import publication_lag
 from tsgc.forecasting.regions.forecaster import RegionForecaster
 from tsgc.forecasting.regions.group import RegionSeries, TotalForecaster, histories_on, lesson_of
 from tsgc.forecasting.regions.lesson import Lesson
@@ -24,34 +25,25 @@ MOST_WEEKS_APART = 8
 """The backtest of a region whose settled data end further than this from the others' may score it alone."""
 
 
-def borrows(spec: Spec) -> bool:
-    """Tell whether a spec's regions are forecast together: they are unless it asks for another model."""
-    member = spec.forecast.member
-    return spec.many and (member == "combination" or (member == "auto" and not spec.all_models[0].extensions))
-
-
-def shared_forecaster(files: Mapping[str, bytes]) -> RegionForecaster | TotalForecaster | None:
-    """Return a region's forecaster from its input files, or None if it is forecast alone.
+def shared_forecaster(inputs: RunInputs) -> RegionForecaster | TotalForecaster | None:
+    """Return a region's forecaster from its inputs, or None if it is forecast alone.
 
     It allows for a nowcast's draws itself, and at an earlier origin it uses only what was known then.
     """
-    if LESSONS not in files:
+    if LESSONS not in (files := inputs.files):
         return None
     lessons = {
         pd.Timestamp(cut): about and Lesson.from_dict(about)
         for cut, about in json.loads(files[LESSONS]).items()
     }
-    region = region_of(files)
+    region = region_of(inputs)
     if PARTS not in files:
         return region.forecaster(lessons)
-    parts = [
-        region_of({name: text.encode() for name, text in part.items()}) for part in json.loads(files[PARTS])
-    ]
-    return TotalForecaster(region, parts, lessons)
+    parts = [{name: text.encode() for name, text in part.items()} for part in json.loads(files[PARTS])]
+    return TotalForecaster(region, [region_of(RunInputs.from_files(part)) for part in parts], lessons)
 
 
-def region_of(files: Mapping[str, bytes]) -> RegionSeries:
-    inputs = RunInputs.from_files(files)
+def region_of(inputs: RunInputs) -> RegionSeries:
     own = Histories.of(inputs.series, inputs.spec)
     return RegionSeries(inputs.region, own.series, inputs.population, own.rules, own.nowcast_options)
 
@@ -64,7 +56,7 @@ def lessons_file(regions: Sequence[RegionSeries], spec: Spec, origins: int) -> F
     newest = max(history.published.index[-1] for history in today.values())
     lessons = {newest: lesson_of(today)}
     if lessons[newest]:
-        lag = min(region.publication_lag for region in today)
+        lag = min(publication_lag(region.series) for region in today)
         for cut in _earlier_dates(spec, list(today.values()), origins):
             lessons[cut] = lesson_of(histories_on(list(today), cut + lag, spec.seed))
     about = {f"{cut:%Y-%m-%d}": lesson and lesson.to_dict() for cut, lesson in sorted(lessons.items())}

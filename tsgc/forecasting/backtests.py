@@ -1,6 +1,5 @@
 """Rolling-origin backtests: forecast from the data as they stood, then score against what came."""
 
-import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,17 +12,15 @@ from tsgc.data import CleaningRules, CleanSeries, CountSeries
 from tsgc.errors import InputError
 from tsgc.forecasting.baseline import baseline_quantiles
 from tsgc.forecasting.calls import call_of, judged
-from tsgc.forecasting.completed import history_on, over_draws
-from tsgc.forecasting.distribution import Forecast, quantiles_of
+from tsgc.forecasting.completed import history_on, over_draws, publication_lag
+from tsgc.forecasting.distribution import Forecaster, quantiles_of
 from tsgc.forecasting.forecaster import as_count_series, forecast
 from tsgc.forecasting.record import Backtest, scored_table
 from tsgc.forecasting.scoring import LEVELS
+from tsgc.forecasting.weeks import block_scale, block_values
 from tsgc.models.arguments import as_date, whole_number
 from tsgc.models.nowcast import NowcastOptions
 from tsgc.periods import Frequency
-
-Forecaster = Callable[[CleanSeries, int, int], Forecast]
-"""Takes the cleaned series up to an origin, the horizon and the seed."""
 
 LEAST_HISTORY = 3
 """Weeks (or longer periods) that an origin needs behind it."""
@@ -103,21 +100,6 @@ def scored_periods(horizon: int, frequency: Frequency) -> int:
     return min(max(horizon // frequency.block, 1), SCORED_BLOCKS) * frequency.block
 
 
-def block_scale(history: CleanSeries) -> float:
-    """Return what turns a week's sum into its value: counts are added up, and other measures averaged."""
-    return 1 if history.measure == "count" else 1 / history.frequency.block
-
-
-def block_values(history: CleanSeries, least_known: float = 0.5) -> pd.Series:
-    """Return the value of each week (or longer period), counted back from the last date.
-
-    Unknown days are taken to be like the others of their week, if that share of them is known.
-    """
-    block = history.frequency.block
-    means = history.new.rolling(block, min_periods=max(math.ceil(least_known * block), 1)).mean()
-    return (means.iloc[::-block].iloc[::-1] * block * block_scale(history)).round(9)
-
-
 def outcomes(latest: CleanSeries) -> pd.Series:
     """Return the values to score against: as published or, under a nowcast, nearly complete ones."""
     published = latest.observed.iloc[: len(latest.new)]
@@ -138,11 +120,9 @@ class _Past:
     latest: CleanSeries
 
     def at(self, origin: pd.Timestamp) -> CleanSeries:
+        history = self.known_on(origin + publication_lag(self.series))[0]
         if self.series.reports is None:
-            return self.known_on(origin)[0]
-        # A version appears some days after its last date.
-        lag = self.series.reports["report_date"].max() - self.series.values.index[-1]
-        history = self.known_on(origin + max(lag, pd.Timedelta(0)))[0]
+            return history
         last_week = history.published.iloc[-history.frequency.block :]
         incomplete = last_week.sum() < SETTLED_SHARE * self.latest.new.reindex(last_week.index).sum()
         if incomplete and history.draws is None and self.latest.draws is not None:

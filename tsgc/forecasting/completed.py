@@ -1,6 +1,5 @@
 """A series completed by its nowcast, and forecasts that carry the nowcast's uncertainty."""
 
-from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -10,7 +9,7 @@ import pandas as pd
 from tsgc.data import CleaningRules, CleanSeries, CountSeries, clean
 from tsgc.data.notes import Note
 from tsgc.data.versions import known_on
-from tsgc.forecasting.distribution import Forecast
+from tsgc.forecasting.distribution import Forecast, Forecaster
 from tsgc.models.nowcast import Nowcast, NowcastOptions, TooFewReports, nowcast
 from tsgc.models.nowcast.triangle import NothingOpen
 from tsgc.wording.numbers import days
@@ -57,6 +56,13 @@ def history_on(
     if made.revised < LEAST_REVISED or made.paths.index[0] > known.values.index[-1]:
         return clean(known, rules, completed=True), None
     return _completed(known, rules, made), made
+
+
+def publication_lag(series: CountSeries) -> pd.Timedelta:
+    """Return how long after its last date a version of the series appears."""
+    reports, last = series.reports, series.values.index[-1]
+    issued = last if reports is None or reports.empty else reports["report_date"].max()
+    return max(issued - last, pd.Timedelta(0))
 
 
 def nowcast_of(
@@ -174,9 +180,7 @@ def _version(history: CleanSeries, last_values: np.ndarray) -> CleanSeries:
     return replace(history, new=new, cumulative=cumulative.round(9), draws=None)
 
 
-def over_draws(
-    forecaster: Callable[[CleanSeries, int, int], Forecast], history: CleanSeries, horizon: int, seed: int
-) -> Forecast:
+def over_draws(forecaster: Forecaster, history: CleanSeries, horizon: int, seed: int) -> Forecast:
     """Run a forecaster on several completions of a nowcast series, and pool its paths.
 
     Only PATHS_EACH paths of each run are kept, so a forecaster that makes no more than that saves time.

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.display import Displayable
-from tsgc.forecasting.distribution import Forecast, quantiles_of
+from tsgc.forecasting.distribution import Forecast, named_quantiles
 from tsgc.forecasting.weeks import Weeks, in_weeks
 
 LIKELY = 0.7
@@ -76,8 +76,7 @@ class Direction(Displayable):
 
     def to_frame(self) -> pd.DataFrame:
         """Return the log growth a day on each date, with its 68% interval."""
-        table = quantiles_of(self.through_time, [0.5, 0.16, 0.84])
-        return table.set_axis(["fit", "lower", "upper"], axis=1).rename_axis("date")
+        return named_quantiles(self.through_time, {"fit": 0.5, "lower": 0.16, "upper": 0.84})
 
 
 def read_direction(forecast: Forecast) -> Direction:

@@ -1,6 +1,6 @@
 """A predictive distribution as simulated paths, from which every quantile and probability is read."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Self
@@ -8,6 +8,7 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
+from tsgc.data import CleanSeries
 from tsgc.data.options import Measure
 from tsgc.display import Displayable
 from tsgc.errors import InputError
@@ -18,7 +19,7 @@ Levels = Sequence[float] | np.ndarray
 
 WEEKS_BACK, WEEKS_AHEAD = 26, 16
 """How far a forecaster's trend reaches from the last date, in weeks or longer periods."""
-_SUMMARY = {"median": 0.5, "lower_50": 0.25, "upper_50": 0.75, "lower_95": 0.025, "upper_95": 0.975}
+INTERVALS = {"lower_50": 0.25, "upper_50": 0.75, "lower_95": 0.025, "upper_95": 0.975}
 _GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
@@ -65,7 +66,7 @@ class Forecast(Displayable):
 
     def to_frame(self) -> pd.DataFrame:
         """Return each date's median, with its 50% and 95% intervals."""
-        return self.quantiles(list(_SUMMARY.values())).set_axis(list(_SUMMARY), axis=1).rename_axis("date")
+        return named_quantiles(self.paths, {"median": 0.5} | INTERVALS)
 
     @classmethod
     def pooled(cls, forecasts: Sequence[Self]) -> Self:
@@ -104,6 +105,10 @@ class Forecast(Displayable):
             # Thresholds spread evenly over 0 to 1 round without bias, and need no random numbers.
             paths = np.floor(paths + np.arange(paths.size).reshape(paths.shape) * _GOLDEN_RATIO % 1)
         return replace(self, paths=paths, trend=scale(self.trend))
+
+    def converted(self, convert: Callable[[pd.DataFrame, Measure], pd.DataFrame]) -> Self:
+        """Apply `to_odds` or `from_odds` to the paths and the trend alike."""
+        return replace(self, paths=convert(self.paths, self.measure), trend=convert(self.trend, self.measure))
 
     def reordered(self, order: np.ndarray) -> Self:
         """Return the draws at these positions, in this order."""
@@ -154,6 +159,15 @@ class Forecast(Displayable):
                 f"A total of {periods} periods needs a horizon of at least {periods}, not {len(self.paths)}."
             )
         return float((totals.to_numpy() > threshold).any(axis=0).mean())
+
+
+Forecaster = Callable[[CleanSeries, int, int], Forecast]
+"""Takes the cleaned series up to an origin, the horizon and the seed."""
+
+
+def named_quantiles(paths: pd.DataFrame, levels: Mapping[str, float]) -> pd.DataFrame:
+    """Return each date's quantiles, in columns that have the names of these levels."""
+    return quantiles_of(paths, list(levels.values())).set_axis(list(levels), axis=1).rename_axis("date")
 
 
 def quantiles_of(paths: pd.DataFrame, levels: Levels) -> pd.DataFrame:

@@ -99,9 +99,8 @@ def within_limit(forecaster: Callable[[CleanSeries], Forecast], series: CleanSer
     odds, published = to_odds(series.new, measure), to_odds(series.published, measure)
     totals = odds.fillna(0).cumsum()
     made = forecaster(replace(series, new=odds, cumulative=totals, published=published, measure="level"))
-    paths, trend = from_odds(made.paths, measure), from_odds(made.trend, measure)
     history = series.new.combine_first(series.observed).reindex(made.history.index)
-    return replace(made, paths=paths, trend=trend, history=history, measure=measure, total=None)
+    return replace(made, history=history, measure=measure, total=None).converted(from_odds)
 
 
 def as_count_series(new_counts: pd.Series | CountSeries | CleanSeries) -> CountSeries:

@@ -1,14 +1,16 @@
-"""A forecast as totals of whole weeks, counted from its last known date: what page one is read from.
+"""Forecasts and histories as whole weeks, counted from the last known date: what page one is read from.
 
 Week 0 ends on that date. For monthly and coarser data, read "period" for "week".
 """
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from tsgc.data import CleanSeries
 from tsgc.errors import InputError
 from tsgc.forecasting.distribution import Forecast
 
@@ -85,3 +87,18 @@ def in_weeks(forecast: Forecast) -> Weeks:
     weeks_before = (past - length - np.arange(past)) / length
     trend[:past] *= np.exp(shift * (1 - weeks_before / TIE_WEEKS).clip(0, 1))[:, None]
     return Weeks(forecast, dates, trend, past, last_reported, float(last), coming)
+
+
+def block_scale(history: CleanSeries) -> float:
+    """Return what turns a week's sum into its value: counts are added up, and other measures averaged."""
+    return 1 if history.measure == "count" else 1 / history.frequency.block
+
+
+def block_values(history: CleanSeries, least_known: float = 0.5) -> pd.Series:
+    """Return the value of each week (or longer period), counted back from the last date.
+
+    Unknown days are taken to be like the others of their week, if that share of them is known.
+    """
+    block = history.frequency.block
+    means = history.new.rolling(block, min_periods=max(math.ceil(least_known * block), 1)).mean()
+    return (means.iloc[::-block].iloc[::-1] * block * block_scale(history)).round(9)

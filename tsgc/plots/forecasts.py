@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 
 from tsgc.data import CleanSeries
 from tsgc.forecasting import Forecast
-from tsgc.forecasting.distribution import quantiles_of
+from tsgc.forecasting.distribution import named_quantiles
 from tsgc.periods import DAILY
 from tsgc.plots import theme
 from tsgc.plots.theme import BLUE, GREY, INK, ORANGE, VERMILION, themed
@@ -114,7 +114,7 @@ def _draw_still_expected(ax: Axes, history: CleanSeries, draws: pd.DataFrame, us
     """Draw the expected final counts, which the reported ones then cover in part. Return the highest."""
     expected = used[used.index.isin(draws.index) & (used > history.published.reindex(used.index))]
     theme.bars(ax, expected, history.frequency.days, "Still expected (95% line)", facecolor=ORANGE, alpha=0.6)
-    bounds = quantiles_of(draws.loc[expected.index], [0.025, 0.975]).set_axis(["lower", "upper"], axis=1)
+    bounds = named_quantiles(draws.loc[expected.index], {"lower": 0.025, "upper": 0.975})
     theme.readout(ax.patches[-1:] if len(expected) else [], expected, "Expected in the end")
     lines = ax.vlines(bounds.index, bounds["lower"], bounds["upper"], color=ORANGE, linewidth=0.9, zorder=3)
     theme.readout(lines, bounds, "Expected in the end, 95% interval")

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from tsgc.analysis import sharing
+from tsgc.analysis.forecasters import member_of
 from tsgc.analysis.inputs.reader import Regions
+from tsgc.analysis.run_inputs import RunInputs
 from tsgc.data import CountSeries
 from tsgc.errors import InputError
 from tsgc.files import Files
@@ -104,11 +106,12 @@ class Gathered:
 
     @cached_property
     def _lessons(self) -> Files:
-        if not sharing.borrows(self.spec):
+        """Regions are forecast together, unless the spec asks for another model."""
+        if member_of(self.spec) != "combination":
             return {}
         chosen = teachers([RegionSeries(name, own) for name, own in self._parts.items()])
         # Read back from their files, the regions are just as their own runs will see them.
-        regions = [sharing.region_of(self._own_files(region.name)) for region in chosen]
+        regions = [sharing.region_of(RunInputs.from_files(self._own_files(region.name))) for region in chosen]
         origins = self.spec.forecast.origins if self.origins is None else self.origins
         return sharing.lessons_file(regions, self.spec, origins)
 

@@ -55,8 +55,7 @@ def growth(study: Study) -> Section:
 
 def _cautions(study: Study) -> list[str]:
     cautions = []
-    fit = study.headline.fit if study.member == "gompertz" else None
-    if fit and fit.current is not fit.results:
+    if (fit := study.own_fit) and fit.current is not fit.results:
         cautions.append(
             f"A new wave began on {day(fit.results.reinit_dates[-1])}. It is too young to be modelled "
             "alone, so the key figures come from a fit that runs across its start."

@@ -5,9 +5,9 @@ from tsgc.analysis.hub import hubverse_tables
 from tsgc.analysis.output import Section
 from tsgc.analysis.study import Study
 from tsgc.forecasting import MEMBERS, Forecast
-from tsgc.forecasting.backtests import block_scale, block_values
 from tsgc.forecasting.regions import SHARES
 from tsgc.forecasting.top_week import weekly_totals
+from tsgc.forecasting.weeks import block_scale, block_values
 from tsgc.plots.peak import peak_chances
 from tsgc.wording.sentences import is_rising
 

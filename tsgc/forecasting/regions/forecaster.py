@@ -51,13 +51,7 @@ class RegionForecaster:
             replace(history, draws=None) if projection else history, periods, int(rng.integers(2**31))
         )
         if projection:
-            odds = replace(
-                made, paths=to_odds(made.paths, made.measure), trend=to_odds(made.trend, made.measure)
-            )
-            odds = blended(odds, projection, rng)
-            made = replace(
-                odds, paths=from_odds(odds.paths, made.measure), trend=from_odds(odds.trend, made.measure)
-            )
+            made = blended(made.converted(to_odds), projection, rng).converted(from_odds)
         made = in_step(made, lesson.correlation if lesson else USUAL_CORRELATION, seed, rng)
         return replace(made, paths=made.paths.iloc[:horizon].copy())
 

@@ -11,7 +11,7 @@ import pandas as pd
 
 from tsgc.data import CleaningRules, CleanSeries, CountSeries, clean
 from tsgc.errors import InputError
-from tsgc.forecasting.completed import history_on
+from tsgc.forecasting.completed import history_on, publication_lag
 from tsgc.forecasting.distribution import Forecast
 from tsgc.forecasting.regions.forecaster import DRAWS, RegionForecaster
 from tsgc.forecasting.regions.lesson import POOLING, Lesson, learn
@@ -43,13 +43,6 @@ class RegionSeries:
             else clean(self.series, self.rules).published.index[-1]
         )
 
-    @property
-    def publication_lag(self) -> pd.Timedelta:
-        """How long after its last date a version appears."""
-        reports, last = self.series.reports, self.series.values.index[-1]
-        issued = last if reports is None or reports.empty else reports["report_date"].max()
-        return max(issued - last, pd.Timedelta(0))
-
     def history(self, day: pd.Timestamp | None, seed: int) -> CleanSeries:
         """Return the cleaned and nowcast series as it was known on a day, or else as it is now."""
         history = history_on(self.series, self.rules, self.nowcast, day, seed)[0]
@@ -63,10 +56,9 @@ class RegionSeries:
         return RegionForecaster(self.name, self.population, lessons, self.last, draws)
 
 
-Histories = dict[RegionSeries, CleanSeries]
-
-
-def histories_on(regions: Sequence[RegionSeries], day: pd.Timestamp | None, seed: int) -> Histories:
+def histories_on(
+    regions: Sequence[RegionSeries], day: pd.Timestamp | None, seed: int
+) -> dict[RegionSeries, CleanSeries]:
     """Return the history of each region that had a usable one on that day."""
     histories = {}
     for region in regions:
@@ -92,7 +84,7 @@ def teachers(regions: Sequence[RegionSeries]) -> list[RegionSeries]:
     return [by_size[round(at)] for at in np.linspace(0, len(by_size) - 1, MOST_TEACHERS)]
 
 
-def lesson_of(histories: Histories, pooling: Pooling = POOLING) -> Lesson | None:
+def lesson_of(histories: Mapping[RegionSeries, CleanSeries], pooling: Pooling = POOLING) -> Lesson | None:
     return learn(list(histories.values()), [region.population for region in histories], pooling)
 
 
@@ -108,7 +100,7 @@ class TotalForecaster:
 
     def __call__(self, history: CleanSeries, horizon: int, seed: int) -> Forecast:
         end = history.published.index[-1]
-        day = None if end >= self.total.last else end + self.total.publication_lag
+        day = None if end >= self.total.last else end + publication_lag(self.total.series)
         summands = [
             Summand(known, part.population, part.forecaster(self._known_by(day, end)))
             for part, known in histories_on(self.parts, day, seed).items()

@@ -1,6 +1,6 @@
 """A total's forecast as the sum of its parts' forecasts, path by path."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import pandas as pd
 
 from tsgc.data import CleanSeries
 from tsgc.forecasting.bounds import LIMITS
-from tsgc.forecasting.distribution import Forecast
+from tsgc.forecasting.distribution import Forecast, Forecaster
 from tsgc.forecasting.regions.lesson import LATEST_REGION
 
 COMPARED_WEEKS = 8
@@ -17,8 +17,6 @@ ROUNDING = 0.01
 """A total within this share of its parts' sum is taken to be that sum."""
 LARGEST_MISMATCH = 2.0
 """A total that differs from its parts by more than this factor is forecast on its own."""
-
-Forecaster = Callable[[CleanSeries, int, int], Forecast]
 
 
 @dataclass(frozen=True, eq=False)
