@@ -52,21 +52,6 @@ def test_pooled_forecasts_keep_every_draw_beside_its_trend():
     assert pooled.reordered(np.array([5, 0])).trend.iloc[-1].tolist() == [40, 1]
 
 
-def test_scaling_holds_its_last_factor_and_keeps_counts_whole():
-    made = three_paths(periods=400)
-    scaled = made.scaled(pd.Series(np.log([3, 1.3]), made.paths.index[:2]))
-    assert scaled.trend[0].iloc[[2, 3, 4, -1]].tolist() == pytest.approx([10, 3, 1.3, 1.3])
-    assert scaled.is_whole and scaled.paths[1:].mean().tolist() == pytest.approx([1.3, 2.6, 5.2], abs=0.02)
-
-
-def test_scaling_multiplies_the_odds_of_a_percentage():
-    made = three_paths()
-    shares = Forecast(made.paths * 25, made.history, measure="percent")
-    assert shares.scaled(pd.Series(np.log(3), made.paths.index)).paths.iloc[0].tolist() == pytest.approx(
-        [50, 75, 100]
-    )
-
-
 def test_a_forecast_shows_itself_briefly():
     assert repr(three_paths()) == "<Forecast: daily, 2021-01-07 to 2021-01-22, 3 paths>"
     assert three_paths().to_frame()["median"].tolist() == [2] * 16

@@ -25,11 +25,3 @@ def to_odds(values: Values, measure: Measure) -> Values:
 def from_odds(odds: Values, measure: Measure) -> Values:
     """Undo `to_odds`."""
     return odds / (1 + odds) * LIMITS[measure] if measure in LIMITS else odds
-
-
-def multiplied(values: Values, factors: np.ndarray, measure: Measure) -> Values:
-    """Multiply values by factors; for a bounded measure, multiply its odds."""
-    if measure not in LIMITS:
-        return values * factors
-    share = values / LIMITS[measure]
-    return share * factors / (share * factors + (1 - share)) * LIMITS[measure]

@@ -26,7 +26,6 @@ def history_on(
     options: NowcastOptions,
     day: Any = None,
     seed: int = 1,
-    pooled: Nowcast | None = None,
     end: pd.Timestamp | None = None,
 ) -> tuple[CleanSeries, Nowcast | None]:
     """Return the cleaned series as it was known on a day, completed by a nowcast if it needs one.
@@ -37,7 +36,6 @@ def history_on(
         options: The spec's `nowcast` section.
         day: Later reports are ignored. Default: none are.
         seed: The same seed gives the same draws.
-        pooled: The nowcast of a larger area, whose delays stand in while the series has few reports.
         end: Later dates are left out of the history, though their reports still teach the delays.
     """
     day = None if day is None else pd.Timestamp(day)
@@ -46,7 +44,7 @@ def history_on(
     if not options.enabled or (known.reports is None and not options.delay):
         return clean(replace(known, reports=None), rules), None
     try:
-        made = nowcast_of(series, options, day, seed, pooled)
+        made = nowcast_of(series, options, day, seed)
     except NothingOpen:
         return clean(known, rules, completed=True), None
     except TooFewReports as error:
@@ -65,9 +63,7 @@ def publication_lag(series: CountSeries) -> pd.Timedelta:
     return max(issued - last, pd.Timedelta(0))
 
 
-def nowcast_of(
-    series: CountSeries, options: NowcastOptions, day: Any, seed: int, pooled: Nowcast | None = None
-) -> Nowcast:
+def nowcast_of(series: CountSeries, options: NowcastOptions, day: Any, seed: int) -> Nowcast:
     """Nowcast a series from its reports up to a day, or from the given delays if it had none by then."""
     reports = series.reports
     if reports is None or (day is not None and options.delay and day < reports["report_date"].min()):
@@ -77,7 +73,7 @@ def nowcast_of(
         day,
         options.max_delay,
         seed,
-        delay=options.delay or pooled,
+        delay=options.delay,
         measure=series.measure,
         country=series.country,
         frequency=series.frequency,

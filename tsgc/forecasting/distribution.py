@@ -12,7 +12,6 @@ from tsgc.data import CleanSeries
 from tsgc.data.options import Measure
 from tsgc.display import Displayable
 from tsgc.errors import InputError
-from tsgc.forecasting.bounds import multiplied
 from tsgc.periods import DAILY, WEEKLY, Frequency, frequency_of
 
 Levels = Sequence[float] | np.ndarray
@@ -20,7 +19,6 @@ Levels = Sequence[float] | np.ndarray
 WEEKS_BACK, WEEKS_AHEAD = 26, 16
 """How far a forecaster's trend reaches from the last date, in weeks or longer periods."""
 INTERVALS = {"lower_50": 0.25, "upper_50": 0.75, "lower_95": 0.025, "upper_95": 0.975}
-_GOLDEN_RATIO = (1 + 5**0.5) / 2
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -87,24 +85,6 @@ class Forecast(Displayable):
             weights={str(name): float(sizes @ column / sizes.sum()) for name, column in weights.items()},
             total=float(np.mean(totals)) if totals else None,
         )
-
-    def scaled(self, log_factors: pd.Series | pd.DataFrame) -> Self:
-        """Multiply the paths and the trend alike. Whole counts stay whole, and shares within their limit.
-
-        Args:
-            log_factors: By date, one value or a column a draw. Earlier dates are left as they are, and
-                the last row holds for all later ones.
-        """
-
-        def scale(table: pd.DataFrame) -> pd.DataFrame:
-            logs = log_factors.reindex(table.index, method="ffill").fillna(0).to_numpy()
-            return multiplied(table, np.exp(logs.reshape(len(table), -1)), self.measure)
-
-        paths = scale(self.paths)
-        if self.is_whole:
-            # Thresholds spread evenly over 0 to 1 round without bias, and need no random numbers.
-            paths = np.floor(paths + np.arange(paths.size).reshape(paths.shape) * _GOLDEN_RATIO % 1)
-        return replace(self, paths=paths, trend=scale(self.trend))
 
     def converted(self, convert: Callable[[pd.DataFrame, Measure], pd.DataFrame]) -> Self:
         """Apply `to_odds` or `from_odds` to the paths and the trend alike."""
