@@ -5,8 +5,8 @@ from tests.forecasting.outbreaks import cleaned, dated, steady
 from tsgc import InputError, forecast
 from tsgc.forecasting import MEMBERS
 from tsgc.forecasting.members import Member
+from tsgc.forecasting.members.turning import run_on
 from tsgc.forecasting.tuning import Tuning
-from tsgc.forecasting.turning import run_on
 
 
 def seasons(tops, seed=0):

@@ -5,11 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from tsgc.errors import InputError
-from tsgc.forecasting.guidance import Guidance
 from tsgc.forecasting.members import MEMBERS
+from tsgc.forecasting.members.guidance import Guidance
+from tsgc.forecasting.members.whole_past import volatility
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning
-from tsgc.forecasting.whole_past import volatility
 
 USUAL_ERROR = 0.25
 """The mean absolute log error for each week ahead that is assumed until a series has a record."""

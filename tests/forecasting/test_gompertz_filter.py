@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 from tests.forecasting.outbreaks import cleaned, steady
-from tsgc.forecasting.damped_gompertz import level_and_growth
+from tsgc.forecasting.members.gompertz_filter import level_and_growth
+from tsgc.forecasting.members.smoothing import fading_mean
 from tsgc.forecasting.recent import prepare
-from tsgc.forecasting.smoothing import fading_mean
 from tsgc.forecasting.tuning import Tuning
 
 

@@ -11,8 +11,8 @@ they have lately predicted. statsmodels' filter cannot clip a surprise, hence th
 
 import numpy as np
 
+from tsgc.forecasting.members.smoothing import fading_sum
 from tsgc.forecasting.recent import Recent
-from tsgc.forecasting.smoothing import fading_sum
 from tsgc.forecasting.tuning import Tuning
 from tsgc.models.gompertz import blocks
 from tsgc.models.gompertz.blocks import LEVEL, SLOPE

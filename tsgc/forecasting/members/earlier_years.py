@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from tsgc.forecasting.guidance import Guidance
+from tsgc.forecasting.members.guidance import Guidance
+from tsgc.forecasting.members.whole_past import TRIAL_WEEKS, known_mean, log_weekly_means, surprises
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning
-from tsgc.forecasting.whole_past import TRIAL_WEEKS, known_mean, log_weekly_means, surprises
 
 YEARS, YEAR = 5, 365.25 / 7
 """How many years are looked at, and the weeks in one."""
@@ -19,7 +19,7 @@ UNTRIED_SHARE, UNTRIED_WEEKS = 0.1, 26
 """Its share before it has a record, and how many weeks of record that counts for."""
 
 
-def earlier_years(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None:
+def guidance(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None:
     """Move as earlier years did from this week of the year, and towards their level.
 
     Monthly and quarterly series have their season divided out already, so this serves days and weeks.

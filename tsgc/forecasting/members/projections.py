@@ -1,40 +1,20 @@
-"""The default forecaster's members: ways of carrying a series forward.
+"""The members that carry any series forward from its latest level.
 
-To add one, write a function like those here and list it in MEMBERS with a prior weight. It returns log
-mean counts, with a column for the last week and for each of `weeks` more, and a row for each period of
-`recent` as the origin. The last row is the forecast, and the others are the member's record.
+Each returns log mean counts, with a column for the last week and for each of `weeks` more, and a row for
+each period of `recent` as the origin. The last row is the forecast, and the others are the member's record.
 """
-
-from collections.abc import Callable
-from dataclasses import dataclass
 
 import numpy as np
 
-from tsgc.forecasting.damped_gompertz import level_and_growth
-from tsgc.forecasting.earlier_years import earlier_years
-from tsgc.forecasting.guidance import Guidance
+from tsgc.forecasting.members.gompertz_filter import level_and_growth
+from tsgc.forecasting.members.smoothing import fading_mean
+from tsgc.forecasting.members.turning import FARTHEST_USUAL, run_on
+from tsgc.forecasting.members.whole_past import usual_level
 from tsgc.forecasting.recent import Recent
-from tsgc.forecasting.smoothing import fading_mean
-from tsgc.forecasting.steady import steady
 from tsgc.forecasting.tuning import Tuning, soft_limit
-from tsgc.forecasting.turning import FARTHEST_USUAL, run_on
-from tsgc.forecasting.whole_past import usual_level
 
 SLOW_WEEKS, SLOW_SHARE = 3, 0.7
 """The growth of small counts is taken over this many weeks, of which this share still holds."""
-
-
-@dataclass(frozen=True)
-class Member:
-    """A forecaster that a spec can name. One with neither `project` nor `guide` is never combined."""
-
-    description: str
-    """For the report's reader."""
-    project: Callable[[Recent, int, Tuning], np.ndarray] | None = None
-    prior: float = 0
-    """The weight of the projection, before its record counts."""
-    guide: Callable[[Recent, int, Tuning], Guidance | None] | None = None
-    """Instead of a projection: a path that judges for itself what share of the forecast it deserves."""
 
 
 def damped_gompertz(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
@@ -74,19 +54,3 @@ def _grow(level: np.ndarray, rate: np.ndarray, recent: Recent, weeks: int, tunin
     return run_on(
         level, np.maximum(limited, tuning.growth_gain * limited), usual_level(recent), weeks, tuning
     )
-
-
-MEMBERS = {
-    "damped_gompertz": Member(
-        "a Gompertz curve that discounts outliers and whose growth fades", damped_gompertz, prior=1
-    ),
-    "growth": Member(
-        "the latest count, carried on at its recent rate of growth, which fades", growth, prior=0.6
-    ),
-    "reversion": Member(
-        "a return from the latest count to the average of the past year", reversion, prior=0.05
-    ),
-    "steady": Member("a rate of growth or decline that has held for weeks", guide=steady),
-    "earlier_years": Member("the course that earlier years took from this time of year", guide=earlier_years),
-    "gompertz": Member("the plain dynamic Gompertz model, with no damping"),
-}

@@ -8,11 +8,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from tsgc.forecasting.guidance import Guidance
+from tsgc.forecasting.members.guidance import Guidance
+from tsgc.forecasting.members.turning import run_on
+from tsgc.forecasting.members.whole_past import usual_level
 from tsgc.forecasting.recent import Recent
 from tsgc.forecasting.tuning import Tuning, soft_limit
-from tsgc.forecasting.turning import run_on
-from tsgc.forecasting.whole_past import usual_level
 
 PRIOR_LOG_ODDS = {4: -7.0, 8: -3.5, 12: -2.0}
 """For each number of weeks, the log odds that growth which seems steady for so long goes on."""
@@ -40,7 +40,7 @@ class _Line:
     noise: float
 
 
-def steady(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None:
+def guidance(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None:
     """Carry on the line of the last 4, 8 or 12 weeks, whichever is likeliest to hold."""
     # A series that is shorter than several of the spans gets the best odds among them.
     spans = {min(span * recent.week, len(recent.counts)): odds for span, odds in PRIOR_LOG_ODDS.items()}
