@@ -41,7 +41,7 @@ class Findings:
         origins: int | None = None,
         map: Callable[..., Any] = map,
     ) -> None:
-        """`origins` replaces the spec's number of backtest origins; `map` may share them out."""
+        """`origins` replaces the spec's number of backtest origins. `map` may spread them over processes."""
         self.inputs = inputs = inputs if isinstance(inputs, RunInputs) else RunInputs.from_files(inputs)
         self.spec, self.series, self.files = inputs.spec, inputs.series, inputs.files
         self.region, self.label, self.date = inputs.region, inputs.label, inputs.date
@@ -54,7 +54,7 @@ class Findings:
 
     @property
     def cleaned(self) -> CleanSeries:
-        """The whole series. A window has its own, cleaned without hindsight."""
+        """The whole series, cleaned. Each window cleans its own copy, from the data up to its end."""
         return self.histories.whole[0]
 
     @cached_property
@@ -106,7 +106,10 @@ class Findings:
 
     @property
     def steps(self) -> int:
-        """Periods to forecast: any that were left out, then the horizon, a week or a hub's round."""
+        """The periods to forecast: last ones that cleaning left out, and then the horizon.
+
+        Page one needs at least a week, and a hub may need more.
+        """
         history = self.span.history
         own = len(history.published) - len(history.new) + max(self.horizon, self.frequency.block)
         return max(own, hub_periods(self.files, self.span))

@@ -17,6 +17,8 @@ from tsgc.spec import Spec
 _DAILY_LAGS = (1, 2, 3, 4, 5, 6, 7, 10, 14, 21)
 _LONGER_LAGS = (1, 2, 3, 4)
 _LAG_ORIGINS = 12
+_FEWEST_DAYS, _FEWEST_PERIODS = 56, 16
+"""A backtest fits at least this much daily, or other, data."""
 
 
 def member_of(spec: Spec, gives_reinit_dates: bool = False) -> str:
@@ -62,10 +64,12 @@ class ModelForecaster:
         return self.recipe.fit(history, start, reinit, horizon).current
 
     def _start(self, history: CleanSeries) -> pd.Timestamp:
-        """A fixed start moves back where it would leave under 8 weeks, or 16 longer periods, to fit."""
+        """Return the window's start, moved back if it would leave too few periods before an origin."""
         start = default_start(history)
         if self.start is not None:
-            latest = history.new.index[-(56 if history.frequency == DAILY else 16) :][0]
+            latest = history.new.index[-(_FEWEST_DAYS if history.frequency == DAILY else _FEWEST_PERIODS) :][
+                0
+            ]
             start = min(self.start, max(start, latest))
         regressors = self.recipe.regressors
         return start if regressors is None else max(start, regressors.index[0])

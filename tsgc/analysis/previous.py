@@ -18,7 +18,7 @@ VERSIONS_KEPT = 70
 
 
 def remember(folder: Path) -> dict[str, bytes]:
-    """Return the input files for "Since the last report"; none if that run had a notebook of its own kind."""
+    """Return the input files for "Since the last report", or none if that run's results lack a headline."""
     results = json.loads((folder / "results.json").read_bytes())
     if not (isinstance(results, dict) and {"headline", "glance", "outlook"} <= results.keys()):
         return {}
@@ -45,7 +45,7 @@ class EarlierVersions:
         self._kind = self._kind or kind
         if kind != self._kind:
             return
-        # A later file that `--as-of` cut had filled in by then, so it is no version of that day.
+        # A file cut by `--as-of` holds reports that came after that day, so it is not that day's version.
         own = {} if series.cut_from else {_issued(series): series.new}
         self.by_day = _kept_versions(inputs) | own | self.by_day
 
@@ -77,7 +77,7 @@ def _issued(series: CountSeries) -> pd.Timestamp:
 
 
 def _on_calendar(counts: pd.Series, series: CountSeries) -> bool:
-    """Whether an earlier version has the same dates, as it has not if the spec's frequency was changed."""
+    """Tell whether an earlier version has the same dates. A change of the spec's frequency moves them."""
     earlier, dates = counts.dropna().index, series.values.index
     spanned = earlier.union(dates).to_series().loc[max(dates[0], earlier[0]) : earlier[-1]]
     return len(earlier.intersection(dates)) > len(spanned) / 2

@@ -22,7 +22,7 @@ LESSONS = "shared.json"
 PARTS = "parts.json"
 """Among a total's inputs: the input files of each of its parts, as text."""
 MOST_WEEKS_APART = 8
-"""The backtest of a region whose settled data end further than this from the others' may score it alone."""
+"""No lessons are prepared for the backtest of a region whose data end further than this from the others'."""
 
 
 def shared_forecaster(inputs: RunInputs) -> RegionForecaster | TotalForecaster | None:

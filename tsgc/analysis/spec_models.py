@@ -67,9 +67,9 @@ class SpecModels:
         return self.inputs.recipes()
 
     def too_few(self, span: Span) -> str | None:
-        """Say why a window supports no trend. One that the spec made too short is an error."""
+        """Say why a window has too few data for a trend. If the spec made it too short, raise an error."""
         history = span.history
-        # A default window starts after the last break, which only the whole history can name as the cause.
+        # A default window starts after the last long gap. Only the whole history shows the gap as the cause.
         reason = None if span.fixed_start else too_few(history.new, history.measure)
         reason = reason or too_few(span.new, history.measure)
         period = self._without_lags[0].seasonal_period(history.frequency, len(span.new))
@@ -91,7 +91,10 @@ class SpecModels:
             return recipe.fit(span.history, span.start, span.reinit, self.steps)
 
     def forecast(self, recipe: Recipe, fit: Fit) -> Forecast:
-        """Simulate from a fit to the headline window. A nowcast's draws, and odds, need fits of their own."""
+        """Simulate from a fit to the headline window.
+
+        The model is fitted anew to each version of a nowcast series, and to the odds of a percentage.
+        """
         span = self.headline
 
         def forecaster(history: CleanSeries, horizon: int, seed: int) -> Forecast:

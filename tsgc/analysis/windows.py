@@ -25,7 +25,7 @@ _SHORTEST_WAVE = 3
 
 @dataclass(frozen=True, eq=False)
 class Span:
-    """A window with its dates settled. Nothing dated after it has touched `history`."""
+    """A window with its dates settled. Its `history` is cleaned without any later data."""
 
     key: str
     """Where the spec defines it, for messages."""

@@ -6,7 +6,7 @@ from tsgc.forecasting.scoring import LEVELS
 
 DRAWS = 2000
 RECENT_CHANGES = 12
-"""The hubs use all past changes, but after one great wave those make a spread that anything can beat."""
+"""The hubs use all past changes. After one great wave, those give intervals so wide that anything wins."""
 
 
 def baseline_quantiles(

@@ -17,12 +17,12 @@ LEAST_ERROR = 0.03
 """Added to each member's error, so that a flawless record does not take all the weight."""
 CHANGEABLE = 0.12
 """A series whose errors grow by less than this from one week ahead to two is given a calmer trend."""
-SHARED_CHANCE, OWN_CHANCE = 0.6, 0.15
-"""The shares of last week's Poisson variance that blur the trend as a whole, and each week's by itself."""
+SHARED_POISSON, OWN_POISSON = 0.6, 0.15
+"""The shares of last week's Poisson variance that go into the error common to all weeks, and into each."""
 TRUST_POWER = 6
-"""A guide's own errors count by its share to this power: fully only when it is almost sure."""
+"""A guide's errors replace the usual ones by its share to this power, so only when it is almost sure."""
 FORESEEN = 0.5
-"""How far a guide with the whole forecast narrows the errors of later weeks."""
+"""A guide with a share of 1 narrows the errors of later weeks by this fraction."""
 LEAST_SHARE = 0.01
 """A guide that claims less of the forecast than this is left out."""
 
@@ -35,17 +35,17 @@ class Outlook:
     """The log mean counts of the last week and of the weeks ahead."""
     weights: dict[str, float]
     last_error: float
-    """In the trend of the last week."""
+    """The error in the trend of the last week alone."""
     level_error: float
-    """In the trend of all weeks ahead."""
+    """The error in the trend that is common to all weeks ahead."""
     shared_error: float
-    """In both alike, so that it leaves growth alone."""
+    """The error that is common to the last week and those ahead, and so leaves growth alone."""
     noise: float
-    """By which each week's count strays from its trend, beyond Poisson noise."""
+    """How far each week's count strays from its trend, beyond Poisson noise."""
     changeability: float
-    """From 0 to 1: the factor on the errors in growth."""
+    """The factor on the errors in growth, from 0 for a series whose trend never changes to 1."""
     volatility: float
-    """A further factor on those after next week."""
+    """A further factor on the errors in growth after next week."""
 
     def guided(self, name: str, guidance: Guidance) -> "Outlook":
         """Give a guide its share of the path, of the weights and, if it has its own, of the errors."""
@@ -55,7 +55,7 @@ class Outlook:
             self, log_mean=rest * self.log_mean + share * guidance.log_mean, weights=weights | {name: share}
         )
         if guidance.errors is None:
-            # As far as such a guide is right, it foresees the turns that would be errors.
+            # A guide such as earlier years foresees some turns, so fewer of them will come as a surprise.
             return replace(moved, volatility=self.volatility * (1 - FORESEEN * share))
         # A guide that may be wrong must not make the forecast surer.
         (level_error, noise), trust = guidance.errors, share**TRUST_POWER
@@ -104,14 +104,14 @@ def _averaged(recent: Recent, weeks: int, tuning: Tuning, only: str | None) -> O
     error = _next_weeks_error(recent, one, disagreement, combined[-1, 1] - combined[-1, 0], tuning)
     # After a run of zeros there is no level to be unsure of: `trend` keeps a small chance of a case.
     counted = recent.weighted[-2 * recent.week :].sum()
-    chance = _chance(recent)[-1] * counted / (counted + 1)
-    own_error = float(np.sqrt(error**2 / 2 + OWN_CHANCE * chance))
+    poisson = _poisson_variance(recent)[-1] * counted / (counted + 1)
+    own_error = float(np.sqrt(error**2 / 2 + OWN_POISSON * poisson))
     return Outlook(
         log_mean=combined[-1],
         weights={name: float(weight) for name, weight in zip(paths, weights, strict=True) if weight},
         last_error=own_error,
         level_error=own_error,
-        shared_error=float(np.sqrt(SHARED_CHANCE * chance)),
+        shared_error=float(np.sqrt(SHARED_POISSON * poisson)),
         noise=tuning.noise_spread * error,
         volatility=volatility(recent),
         changeability=float(np.tanh(np.sqrt(max(two**2 - one**2, 1e-4)) / CHANGEABLE)),
@@ -123,7 +123,8 @@ def _recent_error(recent: Recent, projections: np.ndarray, weeks: int, tuning: T
     first, lag = 2 * recent.week - 1, weeks * recent.week
     outcomes = np.log(recent.weekly_mean[first + lag :])
     errors = np.abs(outcomes - projections[..., first : first + len(outcomes), weeks]).clip(max=2 * weeks)
-    # Inside a batch the spread counts give the coming report away, so that report stands for all its days.
+    # Counts spread back from a later report were not known on their own days. So only days with a report
+    # serve as origins, each weighted by the number of days that it covers.
     reports = np.flatnonzero(recent.reported)
     covered = np.bincount(reports, np.diff(reports, prepend=-1), len(recent.reported))
     origins = covered[first : first + len(outcomes)]
@@ -140,10 +141,10 @@ def _next_weeks_error(
 
     It is larger where the members disagree, growth is fast, or last week's counts are in doubt.
     """
-    chance = _chance(recent)
-    past_chance = np.average(chance, weights=_fading(len(chance), recent, tuning))
+    poisson = _poisson_variance(recent)
+    past_poisson = np.average(poisson, weights=_fading(len(poisson), recent, tuning))
     variances = (
-        tuning.level_spread**2 * max(past_error**2 - past_chance / 2, 0),
+        tuning.level_spread**2 * max(past_error**2 - past_poisson / 2, 0),
         (tuning.disagreement_spread * disagreement) ** 2,
         max(tuning.rise_spread * growth, -tuning.fall_spread * growth) ** 2,
         (USUAL_ERROR * _weeks_unseen(recent)) ** 2 / 2,
@@ -152,12 +153,12 @@ def _next_weeks_error(
 
 
 def _weeks_unseen(recent: Recent) -> float:
-    """Return how many weeks' worth of counts are unknown or in doubt, of those after the last sound week."""
+    """Return how many weeks' worth of counts are unknown or in doubt since the last complete week."""
     lacking = 1 - recent.weight[::-1][: len(recent.weight) // recent.week * recent.week]
     return float(lacking.reshape(-1, recent.week).mean(axis=1).cumprod().sum())
 
 
-def _chance(recent: Recent) -> np.ndarray:
+def _poisson_variance(recent: Recent) -> np.ndarray:
     """Return the Poisson variance of the log of each week's total."""
     return 1 / (recent.week * recent.weekly_mean + 1)
 

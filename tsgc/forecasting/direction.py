@@ -12,9 +12,9 @@ from tsgc.forecasting.distribution import Forecast, named_quantiles
 from tsgc.forecasting.weeks import Weeks, in_weeks
 
 LIKELY = 0.7
-"""A direction is called when it has this probability,"""
+"""A direction is called only if it has this probability."""
 NOTICEABLE = 0.05
-"""and the log of the trend changes by at least this much in a week (or longer period)."""
+"""The log of the trend must also change by at least this much in a week (or longer period)."""
 
 
 @dataclass(frozen=True, eq=False, repr=False)

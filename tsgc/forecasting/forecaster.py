@@ -104,7 +104,7 @@ def within_limit(forecaster: Callable[[CleanSeries], Forecast], series: CleanSer
 
 
 def as_count_series(new_counts: pd.Series | CountSeries | CleanSeries) -> CountSeries:
-    """Check a series of new counts at the door."""
+    """Return any of the accepted kinds of series as a CountSeries, or refuse it."""
     if isinstance(new_counts, CountSeries):
         return new_counts
     if isinstance(new_counts, CleanSeries):
@@ -124,7 +124,7 @@ def warn_of_running_totals(values: pd.Series) -> None:
 
 
 def _looks_cumulative(values: pd.Series) -> bool:
-    """Noise makes new counts fall at times, unless they grow fast. An exact exponential is left in peace."""
+    """Noise makes new counts fall at times, unless they grow fast. Exact exponentials get no warning."""
     steps = np.diff(np.log(values[values > 0].to_numpy()))
     small_rises = np.sum((steps > 0) & (steps < SMALL_RISE))
     return bool(small_rises >= SMALL_RISES and np.mean(steps < 0) < 0.03 and steps.std() > 0.2 * steps.mean())

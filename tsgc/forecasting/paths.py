@@ -16,7 +16,7 @@ from tsgc.models.gompertz.simulation import Draws, draw_future, draw_past_levels
 
 _LOG_CEILING = math.log(CEILING)
 PAST_DRAWS = 250
-"""The past is costly to draw, so this many draws lend it their noise."""
+"""The past is costly to draw, so its noise is drawn this many times and reused."""
 
 
 def predictive_paths(res: FilterResults, horizon: int = 14, seed: int = 1, draws: int = 2000) -> Forecast:
@@ -60,7 +60,7 @@ def _mean_over_level(res: FilterResults) -> float:
     state, transition = res.output.smoothed.mean[-1], system.transition(res.output.parameters)
     loading = system.design[-1, TARGET] * system.is_seasonal
     seasonal = [loading @ np.linalg.matrix_power(transition, step) @ state for step in range(cycle)]
-    # A week's median gains from the noise of its days, and that of a single period does not.
+    # A week's total averages the lognormal noise of its days, which lifts its median. One period's does not.
     noise = res.variances.irregular * (1 - 1 / res.frequency.block) / 2
     return float(np.exp(np.clip(np.add(seasonal, noise), -_LOG_CEILING, _LOG_CEILING)).mean())
 

@@ -21,7 +21,7 @@ LEAST_AMOUNT = 1e-3
 BEND = 0.2
 """The standard deviation of a week's change in the growth of the past trend."""
 EVEN_SHOCKS = 24
-"""So many of each draw's shocks are spread evenly, so that the seed hardly moves a probability."""
+"""This many of each draw's shocks are quasi-random, so that the seed hardly moves a probability."""
 
 
 def draw_trend(

@@ -30,13 +30,13 @@ class Tuning:
     memory: float = 8.0
     """The half-life of a past error's influence on the weights and the spread."""
     level_spread: float = 0.54
-    """The scale of next week's error, per unit of recent one-week error,"""
+    """The scale of next week's error, per unit of recent one-week error."""
     disagreement_spread: float = 0.75
-    """per unit of disagreement between members,"""
+    """The same, per unit of disagreement between members."""
     rise_spread: float = 0.2
-    """per unit of growth,"""
+    """The same, per unit of growth."""
     fall_spread: float = 0.58
-    """and per unit of decline, which a lapse in reporting can mimic."""
+    """The same, per unit of decline, which a lapse in reporting can mimic."""
     noise_spread: float = 0.8
     """The noise in a week's count, per unit of next week's error."""
     growth_spread: float = 0.11

@@ -27,7 +27,7 @@ def fan_chart(
     """Plot the recent counts, the forecast's median and intervals, and what was reported afterwards."""
     figure, [ax] = theme.canvas(3.0, ax=ax)
     later = history.new.iloc[:0] if later is None else later
-    highest = max(_draw_recent(ax, history), later.max() if later.notna().any() else 0, threshold or 0)
+    highest = max(_draw_recent(ax, history), _highest(later), threshold or 0)
     fan = _stretched(forecast.quantiles([0.025, 0.25, 0.5, 0.75, 0.975]), history.frequency.days)
     ax.plot(fan[0.5], color=BLUE, label="Forecast")
     ax.fill_between(fan.index, fan[0.25], fan[0.75], color=BLUE, alpha=0.35, lw=0, label="50% interval")
@@ -47,9 +47,7 @@ def compared_forecasts(
 ) -> Figure:
     """Plot each model's median, with its 50% interval."""
     figure, [ax] = theme.canvas(2.9, legend_lines=3)
-    highest = max(
-        _draw_recent(ax, history, weeks=4, average=False), later.max() if later.notna().any() else 0
-    )
+    highest = max(_draw_recent(ax, history, weeks=4, average=False), _highest(later))
     for at, (name, forecast) in enumerate(forecasts.items()):
         colour, style = theme.LINES[at % len(theme.LINES)]
         fan = _stretched(forecast.quantiles([0.25, 0.5, 0.75]), history.frequency.days)
@@ -118,7 +116,11 @@ def _draw_still_expected(ax: Axes, history: CleanSeries, draws: pd.DataFrame, us
     theme.readout(ax.patches[-1:] if len(expected) else [], expected, "Expected in the end")
     lines = ax.vlines(bounds.index, bounds["lower"], bounds["upper"], color=ORANGE, linewidth=0.9, zorder=3)
     theme.readout(lines, bounds, "Expected in the end, 95% interval")
-    return bounds["upper"].max() if len(bounds) else 0.0
+    return _highest(bounds["upper"])
+
+
+def _highest(values: pd.Series) -> float:
+    return values.max() if values.notna().any() else 0
 
 
 def _stretched(fan: pd.DataFrame, days: float) -> pd.DataFrame:

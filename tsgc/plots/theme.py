@@ -144,8 +144,8 @@ def _day_ticks(first: pd.Timestamp, last: pd.Timestamp, most: int) -> dict[pd.Ti
         dates = pd.date_range(first.ceil("D"), last, freq=step)
         if len(dates) <= most:
             break
-    words = slice(0, 0) if "Y" in step else slice(1, 2) if "S" in step else slice(0, 2)
-    return {date: " ".join(numbers.short_day(date).split()[words]) for date in dates}
+    pattern = "" if "Y" in step else "{month}" if "S" in step else "{day} {month}"
+    return {date: pattern.format(day=date.day, month=numbers.short_day(date).split()[1]) for date in dates}
 
 
 def _period_ticks(

@@ -122,7 +122,7 @@ def _hub_files(
 
 
 def _inherit(lead: DataFile, spec: Spec) -> DataFile:
-    """A companion without a file of its own is read as the series is, but for the keys that it sets."""
+    """A lead or imported cases without a file are read as the series is, but for the keys that they set."""
     if lead.file:
         return lead
     keys = set(DataFile.model_fields)
@@ -169,5 +169,5 @@ def _without_folders(spec: Spec) -> Spec:
 
 
 def _bare_name(file: str) -> str:
-    """An address may hold a key, and a folder given as "." has no name."""
+    """Return a file's name without its folder, or an address's without any secret key in its query."""
     return file_name(file) if is_url(file) or not PurePath(file).name else PurePath(file).name

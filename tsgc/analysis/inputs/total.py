@@ -73,7 +73,7 @@ def _weights(first: CountSeries, names: list[str], populations: Mapping[str, flo
 
 
 def _reports(parts: Mapping[str, CountSeries], weights: pd.Series, values: pd.Series) -> pd.DataFrame | None:
-    """Join the parts' reports. What the total has beyond them comes with each date's last report."""
+    """Join the parts' reports. What was added for missing regions goes into each date's last report."""
     tables = [
         own.reports.assign(count=own.reports["count"] * weights[name])
         for name, own in parts.items()

@@ -66,7 +66,7 @@ def _cautions(study: Study) -> list[str]:
 
 
 def _renewal(fit: RtResults, table: pd.DataFrame, growing: float, with_imports: bool) -> dict[str, Any]:
-    """With imports, counts can grow while Rt is below 1, so that is no disagreement."""
+    """Summarise the renewal fit. Imported cases can make counts grow at an Rt below 1, which is no clash."""
     low, high = sorted([growing, table["above_one"].iloc[-1]])
     complete = plain(table[table["status"] == "estimate"].tail(1))
     return {

@@ -79,7 +79,7 @@ def _window(study: Study, window: Fitted, stem: str, section: Section) -> dict[s
 
 
 def _latest(study: Study, res: FilterResults) -> dict[str, Any]:
-    """Return what a fit says of its last date, from all its data: those of a lead reach further."""
+    """Return what a fit says of its last date. It is smoothed, since a lead has data for later dates."""
     rt = _rt(study, res, smoothed=True)
     return {
         "growth": _growth(study, res, smoothed=True).iloc[-1],

@@ -14,7 +14,7 @@ CLOSING = 0.35
 WIDEST_GAP = 2.0
 """In logs. A year that stood further from this one is no guide to its level."""
 FULL_SHARE = 0.7
-"""Its share if earlier years explained all that recent growth did not."""
+"""The member's share of the forecast, if earlier years explain all that recent growth does not."""
 UNTRIED_SHARE, UNTRIED_WEEKS = 0.1, 26
 """Its share before it has a record, and how many weeks of record that counts for."""
 

@@ -1,4 +1,4 @@
-"""What a member offers that suits only some series."""
+"""The result of a guide: a member that suits only some series, and judges how well it suits this one."""
 
 from dataclasses import dataclass
 

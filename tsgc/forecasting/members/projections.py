@@ -36,9 +36,9 @@ def growth(recent: Recent, weeks: int, tuning: Tuning) -> np.ndarray:
     jitter = np.abs(np.diff(ratios, prepend=0)).clip(max=2)
     shrunk = latest / (1 + tuning.noise_penalty * (fading_mean(jitter, 3 * week) / 1.6) ** 2)
     # Small counts show their growth only over several weeks.
-    level, chance = np.log(recent.weekly_mean), tuning.noise_penalty * 4 / (week * recent.weekly_mean)
+    level, poisson = np.log(recent.weekly_mean), tuning.noise_penalty * 4 / (week * recent.weekly_mean)
     longer = (level - level[(np.arange(len(level)) - SLOW_WEEKS * week).clip(0)]) / SLOW_WEEKS
-    rate = (shrunk + chance * SLOW_SHARE * longer / (1 + chance / SLOW_WEEKS**2)) / (1 + chance)
+    rate = (shrunk + poisson * SLOW_SHARE * longer / (1 + poisson / SLOW_WEEKS**2)) / (1 + poisson)
     return _grow(level, rate, recent, weeks, tuning)
 
 

@@ -48,7 +48,7 @@ def guidance(recent: Recent, weeks: int, tuning: Tuning) -> Guidance | None:
     if not lines:
         return None
     log_odds, line = max(lines, key=lambda pair: pair[0])
-    # Steady growth goes on for longer than other growth, but the faster it is, the less so.
+    # Steady growth turns more slowly than other growth. The faster it is, the smaller that difference.
     pace = SLOWEST_PACE + (1 - SLOWEST_PACE) * np.tanh(abs(line.growth))
     next_week, later_growth = np.array(line.level + line.growth), _faded(line.growth)
     path = np.append(
@@ -73,7 +73,7 @@ def _fit(recent: Recent, size: int) -> _Line | None:
     chances /= chances.sum()
     growth, explained = GROWTH_VARIANCE * age @ np.tensordot(chances, solved, 1) * [-1, GROWTH_VARIANCE]
 
-    # The curve is an integrated random walk, which also loses in a week what a real wave would.
+    # The curve is an integrated random walk, whose growth also fades as a real wave's would.
     newer, older = np.minimum.outer(age, age), np.maximum.outer(age, age)
     curve = line + BEND**2 * newer**2 * (3 * older - newer) / 6
     fade = growth - _faded(growth)

@@ -5,9 +5,9 @@ import numpy as np
 from tsgc.forecasting.recent import Recent
 
 TRIAL_WEEKS = 3
-"""Surprises are measured this far ahead,"""
+"""A surprise is the error of a simple guess at the log count this many weeks ahead."""
 TRIAL_GROWTH = 1.2
-"""against a guess that the growth of the last two weeks runs for this many weeks more."""
+"""The guess is that the growth of the last two weeks runs for this many weeks more."""
 USUAL_SURPRISE, USUAL_WEEKS = 0.55, 8
 """The mean size of a surprise in an epidemic, in logs, and how many weeks of record it counts for."""
 LARGEST_SURPRISE, LARGEST_VOLATILITY = 1.5, 1.15

@@ -16,7 +16,7 @@ LEAST_STRETCH, MOST_STRETCH = 0.5, 2.0
 RANKED_WEEKS = 4
 """Paths are ranked by their trend over this many weeks."""
 UNDILUTED = 1.6
-"""Whole paths are ranked, which dilutes the correlation in each week. This power of 1 - ρ makes up for it."""
+"""Ranking whole paths weakens the correlation ρ in each week, so 1 − ρ is first raised to this power."""
 TINY = 1e-9
 
 

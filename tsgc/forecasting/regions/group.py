@@ -108,5 +108,5 @@ class TotalForecaster:
         return added_up(history, self.total.forecaster(self.lessons)(history, horizon, seed), summands, seed)
 
     def _known_by(self, day: pd.Timestamp | None, end: pd.Timestamp) -> Mapping[pd.Timestamp, Lesson | None]:
-        """A part that ends early would otherwise take an earlier origin for today."""
+        """Drop the lessons from after an origin. A part whose data end early would otherwise use today's."""
         return {cut: lesson for cut, lesson in self.lessons.items() if day is None or cut <= end}

@@ -1,4 +1,4 @@
-"""What the regions teach together on one date. It is small, and is all that a region needs of the others."""
+"""A lesson: the regressions fitted to all regions on one date. A region needs nothing else of the others."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace

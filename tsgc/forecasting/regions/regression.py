@@ -41,7 +41,7 @@ class Pooling:
     penalty: float = 30.0
     """The precision with which a coefficient for one week ahead is held to its prior."""
     shared_shock: float = 0.02
-    """The error a week that all regions have in common. It keeps many regions from counting as many weeks."""
+    """The weekly error that all regions share. Without it, one week of many regions would count too much."""
     memory: float = 104.0
     """The half-life, in weeks, of a past week's weight. That of a past error is half as long."""
     weight: float = 0.9

@@ -28,7 +28,7 @@ USUAL_WEEKS = 156
 COUNT_OFFSET, OTHER_OFFSET = 0.01, 0.03
 """The share of the usual size that is added before the logarithm. Counts also get one case."""
 FALSE_ZERO = 8
-"""A zero straight after this many offsets is taken for a missing report."""
+"""A zero is taken for a missing report if the weeks before stood this many times above the offset."""
 GROWTH_VARIANCE = 0.03
 """The variance of a week's true growth. Noise as large as this halves the trust in a region's own growth."""
 USUAL_BEND = 0.3
@@ -65,8 +65,8 @@ class Signals:
 
         growth = (logs - lagged(level, 1)).clip(-LARGEST_GROWTH, LARGEST_GROWTH)
         latest = np.log(panel.latest + offset)
-        chance = panel.is_counts / (recent_mean(totals, 1) + offset + 1)
-        noise = _noise(logs, chance, panel.is_counts) + or_zero(panel.doubt)
+        poisson = panel.is_counts / (recent_mean(totals, 1) + offset + 1)
+        noise = _noise(logs, poisson, panel.is_counts) + or_zero(panel.doubt)
         gaps = {
             "over_usual": level - np.log(usual + offset),
             "over_year": level - recent_mean(logs, 52),
@@ -79,7 +79,7 @@ class Signals:
             "growth": growth,
             "quickening": (latest - lagged(latest, 1)).clip(-LARGEST_GROWTH, LARGEST_GROWTH) - growth,
             "per_head": np.where(panel.is_counts, level - np.log(panel.population), np.nan),
-            "chance": chance,
+            "poisson": poisson,
             "noise": noise,
             "trust": or_zero(GROWTH_VARIANCE / (GROWTH_VARIANCE + noise)),
             "weight": or_zero(GROWTH_VARIANCE / (GROWTH_VARIANCE + noise)) * np.isfinite(logs),
@@ -135,7 +135,7 @@ def predictors_of_error(own: Table, shared: Table) -> np.ndarray:
     columns = [
         np.ones(1),
         np.log(own["noise"] + GROWTH_VARIANCE / 3),
-        np.sqrt(own["chance"]),
+        np.sqrt(own["poisson"]),
         np.abs(shared["growth"]),
         np.abs(own["growth"] - shared["growth"]),
         own["high"],
@@ -155,12 +155,12 @@ def _changes(logs: np.ndarray) -> np.ndarray:
     return np.array([lagged(logs, -weeks) - logs for weeks in range(1, WEEKS_AHEAD + 1)])
 
 
-def _noise(logs: np.ndarray, chance: np.ndarray, is_counts: np.ndarray) -> np.ndarray:
+def _noise(logs: np.ndarray, poisson: np.ndarray, is_counts: np.ndarray) -> np.ndarray:
     """Return the variance of a week's level about its trend, from how rough the last weeks were."""
     bends = np.abs(logs - 2 * lagged(logs, 1) + lagged(logs, 2)).clip(max=2)
     # A second difference has six times the variance of the noise, and π/2 turns a mean size into a variance.
     rough = recent_mean(bends, 10, USUAL_BEND) ** 2 * np.pi / 2 / 6
-    return np.where(is_counts, (rough + chance) / 2, rough)
+    return np.where(is_counts, (rough + poisson) / 2, rough)
 
 
 def _other_years(logs: np.ndarray, outcomes: np.ndarray) -> Table:

@@ -104,7 +104,7 @@ def _series(rows: pd.DataFrame) -> CountSeries:
 def _with_usual_frequency(
     regions: dict[Hashable, CountSeries | InputError],
 ) -> dict[Hashable, CountSeries | InputError]:
-    """A region with a few scattered dates is on the calendar of the region that has most."""
+    """Give a region with a few scattered dates the frequency of the region that has the most dates."""
     read = [series for series in regions.values() if isinstance(series, CountSeries)]
     if not read:
         return regions

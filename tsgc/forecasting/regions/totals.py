@@ -46,7 +46,7 @@ def added_up(total: CleanSeries, own: Forecast, parts: Sequence[Summand], seed: 
         except Exception:  # The part's own run gives the reason.
             return added_up(total, own, [other for other in parts if other is not part], seed)
         paths += weight * _values_on(dates, made)
-        # A part that began lately adds its first trend to the weeks before, which shows no false rise.
+        # A part that began lately is held level before its start, so that the total shows no false rise.
         trend += weight * made.trend.reindex(trend.index).ffill().bfill()
     paths, trend = (table.clip(upper=LIMITS.get(total.measure)) for table in (paths, trend))
     return replace(own, paths=paths.round() if own.is_whole else paths, trend=trend, weights={"parts": 1.0})
