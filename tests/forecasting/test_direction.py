@@ -81,6 +81,15 @@ def test_a_season_is_not_taken_for_growth():
     assert np.median(read_direction(made).growth) * 365.25 / 4 == pytest.approx(np.log(0.9), rel=0.15)
 
 
+@pytest.mark.parametrize(("step", "growth"), [(2.5, np.log(0.85)), (1, 0)])
+def test_one_low_quarter_hides_a_decline_only_where_no_season_lies_between(step, growth):
+    trend = dated(1000 * 0.85 ** np.arange(9), "QE")
+    calendar = pd.Series([1] * 8 + [step], trend.index)
+    history = trend.iloc[:-1] * ([1] * 7 + [0.8])  # Next quarter's trend lies above this last count.
+    made = Forecast((trend * calendar).iloc[-1:].to_frame(), history, {}, trend.to_frame(), calendar=calendar)
+    assert read_direction(made).growth * 365.25 / 4 == pytest.approx([growth], abs=1e-9)
+
+
 @pytest.mark.parametrize(("periods", "freq", "level", "noise"), [(84, "D", 4, 0), (30, "7D", 500, 0.15)])
 def test_noise_in_a_level_series_is_not_called(periods, freq, level, noise):
     verdicts = [direction_of(exponential(0, periods, freq, level, noise, seed)).verdict for seed in range(12)]

@@ -16,6 +16,8 @@ from tsgc.forecasting.distribution import Forecast
 
 SHOWN_SHARE = 0.5
 """At least this share of the trend's growth shows in next week's forecast against last week's count."""
+SEASON_ERROR = 0.5
+"""A yearly season rests on few cycles, so this share of its step to the next period may be an error."""
 TIE_WEEKS = 3
 """A move of last week's trend fades out over this many weeks before it."""
 
@@ -83,6 +85,9 @@ def in_weeks(forecast: Forecast) -> Weeks:
 
     growth = np.median(np.log(trend[after].sum(axis=0) / trend[before].sum(axis=0)))
     change = np.log((np.median(coming) + 1e-100) / (last + 1e-100))
+    if forecast.frequency.months:
+        slack = SEASON_ERROR * abs(np.log(lift[1] / lift[0]))
+        change += np.clip(growth - change, -slack, slack)
     shift = growth - np.median([0, growth, change / SHOWN_SHARE])
     weeks_before = (past - length - np.arange(past)) / length
     trend[:past] *= np.exp(shift * (1 - weeks_before / TIE_WEEKS).clip(0, 1))[:, None]
