@@ -38,8 +38,10 @@ def covers(estimate, value):
 )
 def test_a_holiday_dip_is_no_decline(tmp_path, dip, keys):
     expected = means(pd.Timestamp(max(dip)) + pd.Timedelta(weeks=1), 600, growth=0.02, periods=125)
-    study = from_spec(tmp_path, reported(expected[:-7], dip).new, **keys)
+    new = reported(expected[:-7], dip).new
+    study = from_spec(tmp_path, new, **keys)
     page = study.page_one
+    assert page["last"]["count"] == new.iloc[-7:].sum()
     assert page["probability_growing"] > 0.5
     assert page["rt"]["fit"] == pytest.approx(1.08, abs=0.07)
     assert page["peak"]["status"] != "already passed"

@@ -1,5 +1,6 @@
 """The ways in which a spec forecasts from any origin, so that a backtest runs what the report ran."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import pandas as pd
@@ -52,9 +53,7 @@ class ModelForecaster:
         return cls(recipe, span.start if span.fixed_start else None, span.reinit)
 
     def __call__(self, history: CleanSeries, horizon: int, seed: int) -> Forecast:
-        return within_limit(
-            lambda series: predictive_paths(self.fit(series, horizon), horizon, seed), history
-        )
+        return model_paths(lambda series: self.fit(series, horizon), history, horizon, seed)
 
     def fit(self, history: CleanSeries, horizon: int) -> FilterResults:
         start = self._start(history)
@@ -73,6 +72,19 @@ class ModelForecaster:
             start = min(self.start, max(start, latest))
         regressors = self.recipe.regressors
         return start if regressors is None else max(start, regressors.index[0])
+
+
+def model_paths(
+    fit_to: Callable[[CleanSeries], FilterResults], history: CleanSeries, horizon: int, seed: int
+) -> Forecast:
+    """Simulate from a Gompertz model, which `fit_to` fits to the history, or to a percentage's odds."""
+
+    def paths(series: CleanSeries) -> Forecast:
+        made = predictive_paths(fit_to(series), horizon, seed)
+        # The fit may leave doubtful counts out. They still stand as reported on page one.
+        return replace(made, history=made.history.fillna(series.new))
+
+    return within_limit(paths, history)
 
 
 def score_lags(recipe: Recipe, span: Span, series: CountSeries, until: pd.Timestamp, seed: int) -> pd.Series:

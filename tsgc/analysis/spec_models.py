@@ -1,19 +1,19 @@
 """The spec's own Gompertz models: their leads' lags, their fit to each window, and their forecasts."""
 
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import pandas as pd
 
-from tsgc.analysis.forecasters import ModelForecaster, score_lags
+from tsgc.analysis.forecasters import ModelForecaster, model_paths, score_lags
 from tsgc.analysis.recipes import Fit, Recipe
 from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.windows import Span, naming
 from tsgc.data import CleanSeries, too_few
 from tsgc.errors import InputError
-from tsgc.forecasting import Forecast, predictive_paths
+from tsgc.forecasting import Forecast
 from tsgc.forecasting.completed import over_draws
-from tsgc.forecasting.forecaster import within_limit
+from tsgc.models import FilterResults
 
 _BEYOND_SEASON = 6
 """A fit needs this many observations more than its seasonal period."""
@@ -97,15 +97,13 @@ class SpecModels:
         """
         span = self.headline
 
-        def forecaster(history: CleanSeries, horizon: int, seed: int) -> Forecast:
-            def paths(series: CleanSeries) -> Forecast:
-                own = fit if series is span.history else self.fit(recipe, replace(span, history=series))
-                return predictive_paths(own.current, horizon, seed)
-
-            return within_limit(paths, history)
+        def fit_to(series: CleanSeries) -> FilterResults:
+            return (
+                fit if series is span.history else self.fit(recipe, replace(span, history=series))
+            ).current
 
         with naming("forecast"):
-            return over_draws(forecaster, span.history, self.steps, self.inputs.spec.seed)
+            return over_draws(partial(model_paths, fit_to), span.history, self.steps, self.inputs.spec.seed)
 
     def forecaster(self, recipe: Recipe) -> ModelForecaster:
         """Return a model as a backtest runs it."""
