@@ -57,3 +57,12 @@ def test_a_quarter_is_labelled_where_it_stands():
         f"{mdates.num2date(text.get_position()[0]):%F}": text.get_text() for text in ax.get_xticklabels()
     }
     assert labels["2026-03-31"] == "Q1\n2026"
+
+
+@pytest.mark.parametrize("weeks", ["W-SAT", "W-SUN", "W-WED"])
+def test_weeks_are_labelled_on_their_own_weekday(weeks):
+    totals = dated(100 * 1.1 ** np.arange(10), weeks).cumsum()
+    [ax] = tsgc.plot_new_cases(tsgc.SSModelDynamicGompertz(totals, q=0.01).estimate(), n_ahead=4).axes
+    dates = mdates.num2date(ax.get_xticks())
+    assert {date.weekday() for date in dates} == {totals.index[0].weekday()}
+    assert ax.get_xticklabels()[1].get_text() == f"{dates[1].day} {dates[1]:%b}"

@@ -13,7 +13,7 @@ from matplotlib.path import Path
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator
 
 from tsgc.errors import InputError
-from tsgc.periods import Frequency, frequency_of
+from tsgc.periods import WEEKLY, Frequency, frequency_of
 from tsgc.plots.chart import Chart, show_once, svg
 from tsgc.plots.marks import LOG_SCALE, readout
 from tsgc.plots.style import BLUE, GREEN, GREY, INK, LINES, ORANGE, PALE, PURPLE, VERMILION, themed
@@ -129,7 +129,7 @@ def date_axis(ax: Axes, dates: pd.Index, date_format: str | None = None) -> None
     if frequency.months:
         ticks = _period_ticks(first, last, frequency, dates[-1], most)
     else:
-        ticks = _day_ticks(first, last, most)
+        ticks = _day_ticks(first, last, most, dates[-1].day_name() if frequency == WEEKLY else "Monday")
     labels, years = [], set()
     for date, label in ticks.items():
         year = "" if date.year in years else str(date.year)
@@ -138,13 +138,14 @@ def date_axis(ax: Axes, dates: pd.Index, date_format: str | None = None) -> None
     ax.set_xticks(mdates.date2num(list(ticks)), labels)
 
 
-def _day_ticks(first: pd.Timestamp, last: pd.Timestamp, most: int) -> dict[pd.Timestamp, str]:
-    """Take the finest of days, Mondays, months and years that needs at most so many ticks."""
-    for step in ("D", "2D", "W-MON", "2W-MON", "MS", "2MS", "QS", "2QS", "YS", "2YS", "5YS", "20YS"):
+def _day_ticks(first: pd.Timestamp, last: pd.Timestamp, most: int, weekday: str) -> dict[pd.Timestamp, str]:
+    """Take the finest of days, weeks, months and years that needs at most so many ticks."""
+    week = f"W-{weekday[:3].upper()}"
+    for step in ("D", "2D", week, f"2{week}", "MS", "2MS", "QS", "2QS", "YS", "2YS", "5YS", "20YS"):
         dates = pd.date_range(first.ceil("D"), last, freq=step)
         if len(dates) <= most:
             break
-    pattern = "" if "Y" in step else "{month}" if "S" in step else "{day} {month}"
+    pattern = "" if step.endswith("YS") else "{month}" if step.endswith("S") else "{day} {month}"
     return {date: pattern.format(day=date.day, month=numbers.short_day(date).split()[1]) for date in dates}
 
 
