@@ -105,7 +105,7 @@ def test_the_default_beats_the_baseline_on_waves_without_a_warning():
 def test_a_forecaster_that_loses_and_under_covers_is_reported():
     lost, too_sure = backtest(steady(), around(1200, 1)).warnings
     assert "worse than assuming that each week repeats the last" in lost
-    assert "1 week ahead, the 95% interval held the reported count in only 0 of 8" in too_sure
+    assert "1 week ahead, the 95% interval held the reported count in none of 8" in too_sure
 
 
 @pytest.mark.parametrize(("misses", "warned"), [(2, False), (3, True)])

@@ -8,6 +8,7 @@ import pandas as pd
 from tsgc.display import Displayable
 from tsgc.forecasting.scoring import LEVELS, at_level, score_quantiles
 from tsgc.periods import FREQUENCIES, Frequency
+from tsgc.wording.numbers import only, plural
 
 SCORES = ["wis", "log_wis", "mae", "mape", "bias", "cover_50", "cover_95"]
 COMPARED = ["wis", "log_wis", "mae"]
@@ -77,9 +78,8 @@ class Backtest(Displayable):
                 hits, tries = int(covered.sum()), len(covered)
                 if bdtr(hits, tries, percent / 100) < CHANCE:
                     return (
-                        f"Earlier forecasts were too sure of themselves: {horizon} {self.unit}"
-                        f"{'' if horizon == 1 else 's'} ahead, the {percent}% interval held the reported "
-                        f"count in only {hits} of {tries}."
+                        f"Earlier forecasts were too sure of themselves: {plural(horizon, self.unit)} ahead, "
+                        f"the {percent}% interval held the reported count in {only(hits, tries)}."
                     )
         return None
 

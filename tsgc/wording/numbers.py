@@ -93,6 +93,11 @@ def plural(amount: float, unit: str) -> str:
     return f"{count(amount)} {unit}{'' if amount == 1 else 's'}"
 
 
+def only(part: int, whole: int) -> str:
+    """`only 2 of 8`, `none of 8`."""
+    return f"only {part} of {whole}" if part else f"none of {whole}"
+
+
 def duration(days: float) -> str:
     """A length of time in the unit that a reader would use."""
     if days < 99.5:

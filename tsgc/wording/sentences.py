@@ -13,6 +13,7 @@ Facts = Mapping[str, Any]
 _ALMOST_SURE = 0.95
 _WORTH_A_MENTION = 0.1
 """A less likely outcome than the one named is mentioned from this probability on."""
+_WITH_ARTICLE = {"leading indicator": "a leading indicator", "AR(1)": "an AR(1) term"}
 _CHANGES = {
     "absent": "Gaps between reports",
     "batch": "Catch-up reports",
@@ -175,7 +176,8 @@ def model(facts: Facts) -> str:
     """Return the line that names the model behind page one."""
     made_by = facts["model"]
     if made_by["member"] == "gompertz":
-        parts = [f"a new wave from {day(date)}" for date in facts["reinit"][-1:]] + made_by["extensions"]
+        parts = [f"a new wave from {day(date)}" for date in facts["reinit"][-1:]]
+        parts += [_WITH_ARTICLE.get(name, name) for name in made_by["extensions"]]
         name = "the spec's own dynamic Gompertz model" + (f", with {numbers.listed(parts)}" if parts else "")
     elif made_by["total"]:
         name = "the sum of the regions' forecasts"

@@ -12,7 +12,7 @@ from tsgc.forecasting.completed import nowcast_of
 from tsgc.models.nowcast import Nowcast
 from tsgc.models.nowcast.record import past_nowcasts
 from tsgc.plots.nowcast import plot_delays, plot_past_nowcasts
-from tsgc.wording.numbers import plural
+from tsgc.wording.numbers import only, plural
 
 WEEKS_LISTED = 4
 FEW_VERSIONS = 6
@@ -125,7 +125,8 @@ def _warnings(made: Nowcast, record: dict[str, Any] | None) -> list[str]:
         )
     if record and record["n"] - record["inside_95"] >= max(MISSES_TO_WARN, record["n"] / 2):
         warnings.append(
-            f"Earlier nowcasts were too sure of themselves: their 95% interval held in only "
-            f"{record['inside_95']} of {record['n']}. The delays may have changed, or a backlog been cleared."
+            f"Earlier nowcasts were too sure of themselves: their 95% interval held in "
+            f"{only(record['inside_95'], record['n'])}. The delays may have changed, or a backlog been "
+            "cleared."
         )
     return warnings
