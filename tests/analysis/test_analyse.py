@@ -64,7 +64,7 @@ def test_the_figures_of_page_one_agree(seed, frequency):
             "gompertz",
             "own dynamic Gompertz model, with a new wave from 1 Feb",
         ),
-        ({"model": {"ar1": True}}, "gompertz", "own dynamic Gompertz model, with AR(1)"),
+        ({"model": {"ar1": True}}, "gompertz", "own dynamic Gompertz model, with an AR(1) term"),
         (
             {"model": {"ar1": True}, "forecast": {"member": "combination"}},
             "combination",
