@@ -15,6 +15,7 @@ import pandas as pd
 
 import tsgc
 from benchmarks.processes import arguments
+from benchmarks.skill_data import covid_cases, flusight
 from tsgc.data import CleanSeries, CountSeries, clean
 from tsgc.forecasting import read_direction, read_peak
 from tsgc.periods import frequency_of
@@ -79,15 +80,13 @@ def false_alarms(declines: Iterable[pd.Series]) -> dict[str, float]:
 
 def final_tables(data: Path, reports: pd.DataFrame) -> dict[str, pd.DataFrame]:
     """Return final counts, with a row for each date and a column for each place."""
-    jhu = pd.read_csv(data / "jhu_confirmed_global.csv").groupby("Country/Region").sum().iloc[:, 3:].T
     italy = pd.read_csv(data / "italy_dpc_nazionale.csv")
-    flu = pd.read_csv(data / "flusight_target_hospital_admissions.csv", parse_dates=["date"])
     german = reports.pivot_table("count", "date", "stratum", "sum", fill_value=0, observed=True)
     return {
         "German admissions": german.asfreq("D", fill_value=0),
-        "JHU cases": jhu.set_axis(pd.to_datetime(jhu.index, format="%m/%d/%y")).diff(),
+        "JHU cases": covid_cases(data),
         "Italian cases": italy[["nuovi_positivi"]].set_axis(pd.to_datetime(italy["data"].str[:10])),
-        "US influenza, weekly": flu.pivot(index="date", columns="location", values="value"),
+        "US influenza, weekly": flusight(data),
     }
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 import tsgc
 from benchmarks.processes import data_folder
+from benchmarks.skill_data import flusight
 
 WEEKS, SAMPLE = 8, 400
 
@@ -34,12 +35,7 @@ def scores(said: pd.DataFrame) -> pd.Series:
 
 
 def main() -> None:
-    table = pd.read_csv(
-        data_folder(__doc__) / "flusight_target_hospital_admissions.csv", parse_dates=["date"]
-    )
-    said = statements(
-        table[table["location"] != "US"].pivot(index="date", columns="location", values="value")
-    )
+    said = statements(flusight(data_folder(__doc__)).drop(columns="US"))
     print(said.groupby("level", sort=False).apply(scores).round(3))
 
 

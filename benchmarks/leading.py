@@ -1,15 +1,11 @@
 """How much cases help to forecast England's hospital admissions, over more than a year of weekly origins."""
 
-import tempfile
-from pathlib import Path
-
 import yaml
 
 from tsgc import resources
 from tsgc.analysis import Study
 from tsgc.analysis.comparison import backtest_models, compare
 from tsgc.analysis.inputs import gather
-from tsgc.errors import InputError
 
 ORIGINS = 70
 
@@ -18,13 +14,7 @@ def main() -> None:
     spec = yaml.safe_load((resources.EXAMPLES / "england-admissions.yml").read_text("utf-8"))
     del spec["windows"]  # so that each origin fits its last 120 days
     spec["forecast"]["member"] = "combination"
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "spec.yml"
-        path.write_text(yaml.safe_dump(spec), "utf-8")
-        [(_, files)] = gather(path).regions()
-    if isinstance(files, InputError):
-        raise files
-    study = Study(files, ORIGINS)
+    study = Study(gather(spec).files_of(""), ORIGINS)
     records = backtest_models(study)
     origins, lag = study.record.table["origin"], study.models.recipes[0].lag
     print(f"Origins from {origins.min():%Y-%m-%d} to {origins.max():%Y-%m-%d}; lag {lag} days.")

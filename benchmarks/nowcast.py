@@ -1,9 +1,4 @@
-"""The speed of a nowcast, and of a report with one. Run as `python -m benchmarks.nowcast`."""
-
-import argparse
-import tempfile
-from pathlib import Path
-from statistics import median
+"""The CPU time of a nowcast, in stock statsmodels fits."""
 
 import numpy as np
 import pandas as pd
@@ -11,8 +6,6 @@ from threadpoolctl import threadpool_limits
 
 import tsgc
 from benchmarks.gompertz import milliseconds, stock_fit
-from benchmarks.processes import ROOT, report_command, seconds
-from benchmarks.reports import bare_seconds
 
 DAYS, MAX_DELAY = 180, 40
 
@@ -26,7 +19,7 @@ def simulated_reports(days: int) -> pd.DataFrame:
     return reports.assign(count=np.random.default_rng(1).poisson(means))[day + delay < days]
 
 
-def time_nowcasts() -> None:
+def main() -> None:
     total = tsgc.gauteng()["2021-02-01":"2021-04-19"].squeeze()
     short, long = simulated_reports(DAYS), simulated_reports(10 * DAYS)
     stock, once, tenfold = milliseconds(
@@ -40,27 +33,6 @@ def time_nowcasts() -> None:
     print(f"Ten times the history: {tenfold / once:.2f} times as long")
 
 
-def time_report(spec: Path, repeats: int) -> None:
-    with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        pairs = [
-            (bare_seconds(folder), seconds(report_command(spec, folder / str(repeat))))
-            for repeat in range(repeats)
-        ]
-    bare, whole = map(median, zip(*pairs, strict=True))
-    print(f"The report of {spec.name}: {whole:.1f} s, {whole / bare:.2f} times a bare run of {bare:.1f} s")
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--spec", type=Path, default=ROOT / "params" / "late-reports.yml")
-    parser.add_argument("--repeats", type=int, default=3, help="of the report; 0 leaves it out")
-    options = parser.parse_args()
-    with threadpool_limits(1):
-        time_nowcasts()
-    if options.repeats:
-        time_report(options.spec.resolve(), options.repeats)
-
-
 if __name__ == "__main__":
-    main()
+    with threadpool_limits(1):
+        main()

@@ -1,10 +1,9 @@
 """Nowcasts of German hospital admissions against the hubs' ensembles, and the verdicts that rest on them.
 
-Run as `python -m benchmarks.nowcast_skill FOLDER`. The folder has hospital/ and respinow/, each with
-reports.parquet and tasks.parquet; docs/nowcast.md names their sources.
+The data's folder has nowcast/hospital/ and nowcast/respinow/, each with reports.parquet and tasks.parquet.
+docs/nowcast.md names their sources.
 """
 
-import argparse
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 import tsgc
+from benchmarks.processes import arguments
 from tsgc.data import CountSeries
 
 LEVELS = np.array([0.025, 0.1, 0.25, 0.5, 0.75, 0.9, 0.975])
@@ -77,15 +77,15 @@ def print_verdicts(table: pd.DataFrame) -> None:
 
 
 def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("folder", type=Path)
+    parser = arguments(__doc__)
     parser.add_argument("--only", choices=["scores", "verdicts"])
     options = parser.parse_args()
+    folder = options.data / "nowcast"
     if options.only != "verdicts":
-        print("Daily admissions", scores(options.folder / "hospital", "_40d", 40).round(3), sep="\n")
-        print("Weekly admissions", scores(options.folder / "respinow", "", 74).round(3), sep="\n")
+        print("Daily admissions", scores(folder / "hospital", "_40d", 40).round(3), sep="\n")
+        print("Weekly admissions", scores(folder / "respinow", "", 74).round(3), sep="\n")
     if options.only != "scores":
-        print_verdicts(verdicts(options.folder / "hospital"))
+        print_verdicts(verdicts(folder / "hospital"))
 
 
 if __name__ == "__main__":

@@ -10,14 +10,14 @@ from pathlib import Path
 import psutil
 
 ROOT = Path(__file__).parents[1]
-DATA = ROOT.parent / "shared" / "data"
+DATA = ROOT.parent / "shared"
 TSGC = [sys.executable, "-m", "tsgc"]
 
 
 def arguments(description: str | None) -> argparse.ArgumentParser:
     """Return a parser with the option that every benchmark on real data has."""
     parser = argparse.ArgumentParser(description=description)
-    parser.add_argument("--data", type=Path, default=DATA.parent, help="the folder that holds data/")
+    parser.add_argument("--data", type=Path, default=DATA, help="the folder that holds data/")
     return parser
 
 

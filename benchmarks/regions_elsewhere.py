@@ -7,10 +7,12 @@ import pandas as pd
 
 import tsgc
 from benchmarks.processes import arguments
+from benchmarks.skill_data import covid_cases, flusight, rki_influenza
 from tsgc.data import ReadOptions, clean, read_regions
 from tsgc.forecasting import Forecast, read_direction, read_peak
 from tsgc.forecasting.distribution import quantiles_of
 from tsgc.forecasting.scoring import LEVELS, score_quantiles
+from tsgc.forecasting.top_week import top_week
 
 DRAWS, TOP_WEEKS, LEAST_COUNT, MOVE = 400, 8, 50, 0.1
 PROVINCES = ["EC", "FS", "GP", "KZN", "LP", "MP", "NC", "NW", "WC"]
@@ -32,14 +34,8 @@ def data_sets(folder: Path) -> dict[str, pd.DataFrame]:
     """Return new counts by date and region."""
     options = ReadOptions(date="date", value=PROVINCES, counts="cumulative")
     provinces = read_regions(folder / "za_provincial_cumulative_confirmed.csv", options)
-    world = pd.read_csv(folder / "jhu_confirmed_global.csv")
-    world = world[world["Province/State"].isna()].set_index("Country/Region").loc[COUNTRIES].iloc[:, 3:].T
-    world = world.set_axis(pd.to_datetime(world.index, format="%m/%d/%y")).diff()["2020-03-15":"2022-06-01"]
-    german = pd.read_csv(folder / "rki_influenza_weekly.tsv", sep="\t").query("Altersgruppe == '00+'")
-    german["date"] = pd.to_datetime(german["Meldewoche"] + "-7", format="%G-W%V-%u")
-    german = german.pivot(index="date", columns="Region", values="Fallzahl").drop(columns="Deutschland")
-    states = pd.read_csv(folder / "flusight_target_hospital_admissions.csv", parse_dates=["date"])
-    states = states.pivot(index="date", columns="location", values="value").drop(columns="US")
+    world = covid_cases(folder).loc["2020-03-15":"2022-06-01", COUNTRIES]
+    german, states = rki_influenza(folder).drop(columns="Deutschland"), flusight(folder).drop(columns="US")
     return {
         "South African provinces, daily": pd.DataFrame({name: clean(own).new for name, own in provinces}),
         "Ten countries, daily": world,
@@ -50,7 +46,7 @@ def data_sets(folder: Path) -> dict[str, pd.DataFrame]:
 
 
 def judge(made: Forecast, weeks: np.ndarray) -> dict[str, float]:
-    """Score one forecast. `weeks` holds last week's total, and those that followed."""
+    """Score one forecast. `weeks` holds the totals of the last three weeks, and of those that followed."""
     scores = score_quantiles(quantiles_of(made.totals(made.frequency.block), LEVELS).to_numpy(), weeks[3:7])
     row = scores[["log_wis", "cover_50", "cover_95"]].mean().to_dict()
     if weeks[2] < LEAST_COUNT:
@@ -61,8 +57,8 @@ def judge(made: Forecast, weeks: np.ndarray) -> dict[str, float]:
     row["moves_called"] = call * change > 0 if abs(change) > MOVE else np.nan
     row["calls_reversed"] = call * change < -MOVE if call else np.nan
     if weeks[2] > 1.1 * weeks[1] > 1.21 * weeks[0]:
-        top = next((k for k in range(TOP_WEEKS) if weeks[2 + k] >= weeks[3 + k : 6 + k].max()), TOP_WEEKS)
-        by = np.array(read_peak(made, 0.68).to_dict()["top_week"]["by"])
+        top = top_week(weeks[2:])
+        by = np.array(read_peak(made).top_week["by"])
         row["peak_rps"] = ((by - (top <= np.arange(TOP_WEEKS))) ** 2).sum()
     return row
 

@@ -43,9 +43,9 @@ def main() -> None:
     few = cpu_seconds(lambda: tsgc.forecast_regions(latest), repeats=3)
     more = cpu_seconds(lambda: tsgc.forecast_regions(many))
     print(f"A stock fit: {1000 * stock:.0f} ms")
-    print(f"53 regions with versions and a total: {revised / stock:.0f} stock fits (limit: 100)")
+    print(f"53 regions with versions and a total: {revised / stock:.0f} stock fits")
     print(f"53 regions, one version: {few / stock:.0f} stock fits")
-    print(f"530 regions: {more / few:.1f} times as much (limit: 12)")
+    print(f"530 regions: {more / few:.1f} times as much")
 
 
 if __name__ == "__main__":

@@ -1,13 +1,13 @@
 """Does the fit agree with a long NUTS run on the same density, for exponential smoothing and on hard data?
 
-Run as `python -m benchmarks.renewal_mcmc [case ...]`; it needs `pip install numpyro`.
+It needs `pip install numpyro`.
 The density is written out here from its formulas, one day at a time. From tsgc it takes only the mass
 functions and the places of the changepoints. Its hyperparameters are continuous.
 """
 
-import sys
 from collections.abc import Callable
 from functools import partial
+from pathlib import Path
 
 import jax
 import jax.numpy as jnp
@@ -21,6 +21,7 @@ from numpyro.infer import MCMC, NUTS, init_to_value
 from scipy.linalg import toeplitz
 
 import tsgc
+from benchmarks.processes import arguments
 from benchmarks.renewal import GENERATION, REPORTING, new_cases
 from benchmarks.renewal_reference import HEADER, LEVELS, REFERENCE, Agreement
 from tsgc.models.renewal import RtResults
@@ -143,8 +144,8 @@ def nuts(new: pd.Series, ets: EtsOptions | None, pilot: RtResults) -> np.ndarray
     return np.asarray(run.get_samples(group_by_chain=True)["R"])
 
 
-def cases() -> dict[str, tuple[pd.Series, EtsOptions | None]]:
-    italy = pd.read_csv(REFERENCE / "default_gp" / "input.csv", index_col="date", parse_dates=True)["confirm"]
+def cases(reference: Path) -> dict[str, tuple[pd.Series, EtsOptions | None]]:
+    italy = pd.read_csv(reference / "default_gp" / "input.csv", index_col="date", parse_dates=True)["confirm"]
     gauteng, rng, ets = new_cases(), np.random.default_rng(1), tsgc.R_estimate_ets
     # Simulated: a fall in R from 1.6 to 0.7 within days is what changepoints are for.
     peak = 3000 * np.exp(np.interp(np.arange(60), [0, 30, 59], [-4, 0, -2.5]))
@@ -163,10 +164,13 @@ def cases() -> dict[str, tuple[pd.Series, EtsOptions | None]]:
     }
 
 
-def main(names: list[str]) -> None:
+def main() -> None:
+    parser = arguments(__doc__)
+    parser.add_argument("cases", nargs="*", help="by default, all")
+    options = parser.parse_args()
     print(f"{'':28}{HEADER}{'NUTS R-hat':>12}{'NUTS ESS':>10}")
-    for name, (new, ets) in cases().items():
-        if names and name not in names:
+    for name, (new, ets) in cases(options.data / REFERENCE).items():
+        if options.cases and name not in options.cases:
             continue
         fit = tsgc.estimate_rt(new, GENERATION, REPORTING, rt=ets or tsgc.rt_opts(), horizon=0)
         theirs = nuts(new, ets, fit)
@@ -178,4 +182,4 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:])
+    main()

@@ -1,4 +1,7 @@
-"""Does Rt agree with EpiNow2's NUTS posteriors? Run as `python -m benchmarks.renewal_reference [seeds]`."""
+"""Does Rt agree with EpiNow2's NUTS posteriors?
+
+The data's folder has reference/renewal/CASE/, with input.csv, settings.json and EpiNow2's posterior.csv.
+"""
 
 import json
 from pathlib import Path
@@ -8,10 +11,10 @@ import numpy as np
 import pandas as pd
 
 import tsgc
-from benchmarks.processes import DATA, arguments
+from benchmarks.processes import arguments
 from tsgc.models.renewal import RtResults
 
-REFERENCE = DATA.parent / "reference" / "renewal"
+REFERENCE = Path("reference", "renewal")
 LEVELS = [0.05, 0.5, 0.95]
 HEADER = f"{'mean gap':>10}{'worst gap':>11}{'width ratio':>13}"
 
@@ -62,7 +65,7 @@ def main() -> None:
     parser = arguments(__doc__)
     parser.add_argument("--seeds", type=int, default=10)
     options = parser.parse_args()
-    seeds, cases = options.seeds, options.data / "reference" / "renewal"
+    seeds, cases = options.seeds, options.data / REFERENCE
     print(f"{f'the worst of {seeds} seeds':34}{HEADER}")
     for folder in sorted(path.parent for path in cases.glob("*/settings.json")):
         means, worsts, widths = np.array(
