@@ -3,6 +3,9 @@ import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
 from scipy import stats
+from statsmodels.stats.diagnostic import acorr_ljungbox
+from statsmodels.stats.stattools import jarque_bera
+from statsmodels.tsa.stattools import breakvar_heteroskedasticity_test
 
 from tests.models.gompertz.series import from_log_growth, totals, wave
 from tsgc import InputError
@@ -79,6 +82,24 @@ def test_residual_tests_match_their_definitions(res):
     expected = ljung_box, stats.jarque_bera(values)[0], (values[-20:] ** 2).sum() / (values[:20] ** 2).sum()
     assert_allclose(res.residual_tests()["statistic"], expected)
     assert np.mean(values**2) == pytest.approx(1)
+
+
+@pytest.mark.parametrize("length", [17, 18, 19, 70])
+def test_residual_tests_agree_with_statsmodels(length):
+    res = SSModelDynamicGompertz(wave()[:length], 0.005).estimate()
+    values = res.residuals.dropna().to_numpy()
+    expected = [
+        acorr_ljungbox(values, [len(values) // 5]).iloc[0],
+        tuple(jarque_bera(values))[:2],
+        tuple(breakvar_heteroskedasticity_test(values))[:2],
+    ]
+    assert_allclose(res.residual_tests(), expected, rtol=1e-10)
+
+
+def test_changing_the_table_of_estimates_leaves_the_fit_alone(res):
+    table = res.estimates()
+    table.iloc[0, 0] = -1
+    assert res.estimates().iloc[0, 0] == res.variances.irregular
 
 
 def test_printed_tables(capsys):

@@ -111,7 +111,7 @@ class Counts:
 
 def _on_dates(new: Any, dates: pd.DatetimeIndex, name: str) -> np.ndarray:
     series = dated_numbers(new, "new")
-    absent = dates[1:].difference(series.index)
+    absent = dates[1:][series.index.get_indexer(dates[1:]) < 0]
     if len(absent):
         raise InputError(f"new lacks {absent[0]:%Y-%m-%d}, which {name} has. Give it NaN to leave it out.")
     return series.reindex(dates).to_numpy()

@@ -236,7 +236,7 @@ class FilterResults(Displayable):
 
     def estimates(self) -> pd.DataFrame:
         """Return each parameter's estimate and std_error. What is imposed or at a bound has no error."""
-        return tables.estimates(self.output)
+        return self._estimates.copy()
 
     def residual_tests(self) -> pd.DataFrame:
         """Return the statistic and p_value of tests for autocorrelation, normality and equal variance."""
@@ -260,6 +260,10 @@ class FilterResults(Displayable):
         ]
         body = map(tables.text, (self.estimates(), self.residual_tests()))
         return "\n\n".join(["\n".join(head), *body, *self.notes])
+
+    @cached_property
+    def _estimates(self) -> pd.DataFrame:
+        return tables.estimates(self.output)
 
     @cached_property
     def _smoothed(self) -> States:

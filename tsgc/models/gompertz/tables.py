@@ -19,6 +19,7 @@ LABELS = {
     "phi": "AR(1) coefficient",
 }
 FEWEST_RESIDUALS = 8
+MOST_LAGS = 14
 
 
 def estimates(output: KalmanOutput) -> pd.DataFrame:
@@ -36,22 +37,30 @@ def estimates(output: KalmanOutput) -> pd.DataFrame:
 
 def residual_tests(residuals: pd.Series) -> pd.DataFrame:
     """Return the Ljung-Box, Jarque-Bera and last-third-against-first tests; NaN with too few residuals."""
-    from statsmodels.stats.diagnostic import acorr_ljungbox
-    from statsmodels.stats.stattools import jarque_bera
-    from statsmodels.tsa.stattools import breakvar_heteroskedasticity_test
-
     values = residuals.dropna().to_numpy()
-    lags = max(min(14, len(values) // 5), 1)
+    lags = max(min(MOST_LAGS, len(values) // 5), 1)
     outcomes = [(math.nan, math.nan)] * 3
     if len(values) >= FEWEST_RESIDUALS and values.std() > 1e-6:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            outcomes = [
-                tuple(acorr_ljungbox(values, [lags]).iloc[0]),
-                tuple(jarque_bera(values))[:2],
-                tuple(breakvar_heteroskedasticity_test(values))[:2],
-            ]
+        outcomes = _test_residuals(values, lags)
     names = [f"Autocorrelation (Ljung-Box, lag {lags})", "Normality (Jarque-Bera)", "Heteroscedasticity (H)"]
     return _table(dict(zip(names, outcomes, strict=True)), "test", ["statistic", "p_value"])
+
+
+def _test_residuals(values: np.ndarray, lags: int) -> list[tuple[float, float]]:
+    """Return each test's statistic and p-value. statsmodels has the same tests, but is slow to load them."""
+    from scipy.special import chdtrc, fdtr, fdtrc
+
+    n, scores = len(values), (values - values.mean()) / values.std()
+    ljung_box = n * (n + 2) * sum((scores[k:] @ scores[:-k] / n) ** 2 / (n - k) for k in range(1, lags + 1))
+    jarque_bera = n / 6 * (np.mean(scores**3) ** 2 + (np.mean(scores**4) - 3) ** 2 / 4)
+    third = round(n / 3)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        ratio = np.sum(values[-third:] ** 2) / np.sum(values[:third] ** 2)
+    return [
+        (ljung_box, chdtrc(lags, ljung_box)),
+        (jarque_bera, chdtrc(2, jarque_bera)),
+        (ratio, 2 * min(fdtr(third, third, ratio), fdtrc(third, third, ratio))),
+    ]
 
 
 def latex(estimates: pd.DataFrame, caption: str = "Estimated parameters") -> str:
