@@ -1,4 +1,5 @@
 import itertools
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from scipy.stats import norm
 
 from tests.models.gompertz.series import fixed_effects, kriging, seasonal_cov, trend_cov, wave, waves
 from tsgc import InputError, df2ldl, peak_distribution, predictive_paths
+from tsgc.data import CountSeries, clean
 from tsgc.models import (
     SSModelDynamicGompertz,
     SSModelDynGompertzReinit,
@@ -106,6 +108,18 @@ def test_public_holidays():
         public_holidays("Atlantis", DATES)
     with pytest.raises(InputError, match="SCT"):
         public_holidays("GB", DATES, "Kent")
+
+
+@pytest.mark.parametrize(
+    ("country", "subdivision"), [("GB", "ENG"), ("gb", "eng"), ("GB", "England"), ("GB-ENG", None)]
+)
+def test_a_place_is_spelt_the_same_ways_for_the_regressor_and_for_cleaning(country, subdivision):
+    dates = pd.date_range("2021-08-01", "2021-08-31")
+    days = public_holidays(country, dates, subdivision)
+    assert list(days[days > 0].index.day) == [30]
+    place = "-".join(filter(None, [country, subdivision]))
+    (note,) = clean(replace(CountSeries.from_new(pd.Series(100, dates)), country=place)).notes
+    assert "Late Summer Bank Holiday (30 August 2021)" in note.text
 
 
 class TestLeadingIndicator:

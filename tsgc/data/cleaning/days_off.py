@@ -1,6 +1,7 @@
 """The calendar of public holidays, and of the days whose reports they drag with them."""
 
 import datetime
+from contextlib import suppress
 from enum import IntEnum
 from functools import cache
 
@@ -27,21 +28,23 @@ class DayKind(IntEnum):
 
 
 @cache
-def public_holidays_in(country: str, subdivision: str | None, year: int) -> dict[datetime.date, str]:
-    """Return the names of a year's public holidays by date. The place is given by ISO 3166 codes."""
+def public_holidays_in(place: str, year: int) -> dict[datetime.date, str]:
+    """Return the names of a year's public holidays by date, for an ISO 3166 code such as `ZA` or `gb-eng`."""
     import holidays
 
-    try:
-        return dict(holidays.country_holidays(country, subdivision, year, language="en_US"))
-    except NotImplementedError:
-        countries = holidays.list_supported_countries()
-        if country in countries:
-            unknown = f"'{subdivision}' is not a subdivision of {country}."
-            remedy = f"The subdivisions of {country} are: {', '.join(countries[country]) or 'none'}."
-        else:
-            unknown = f"'{country}' is not a known country.{did_you_mean(country.upper(), countries)}"
-            remedy = "Use an ISO 3166 country code, such as ZA or GB."
-        raise InputError(f"No calendar of public holidays was found: {unknown} {remedy}") from None
+    # The library knows codes only in capitals, and names such as `England` only as it spells them.
+    for spelling in (place.upper(), place):
+        country, _, subdivision = spelling.partition("-")
+        with suppress(NotImplementedError, TypeError):
+            return dict(holidays.country_holidays(country, subdivision or None, year, language="en_US"))
+    countries = holidays.list_supported_countries()
+    if (code := country.upper()) in countries:
+        unknown = f"'{subdivision}' is not a subdivision of {code}."
+        remedy = f"The subdivisions of {code} are: {', '.join(countries[code]) or 'none'}."
+    else:
+        unknown = f"'{country}' is not a known country.{did_you_mean(code, countries)}"
+        remedy = "Use an ISO 3166 country code, such as ZA or GB."
+    raise InputError(f"No calendar of public holidays was found: {unknown} {remedy}")
 
 
 @cache
@@ -60,8 +63,7 @@ def named_days(country: str | None, year: int) -> tuple[dict[datetime.date, str]
     if country is None:
         shared = (new_year, sunday - 2 * day, sunday + day, christmas, christmas + day)
         return {date: in_breaks[date] for date in shared}, in_breaks
-    code, _, subdivision = country.upper().partition("-")
-    holidays = public_holidays_in(code, subdivision or None, year)
+    holidays = public_holidays_in(country, year)
     # A country has a break if it keeps a holiday in it, other than New Year's Day.
     kept = {name for date, name in in_breaks.items() if date in holidays and date > new_year + 2 * day}
     return holidays, {date: name for date, name in in_breaks.items() if name in kept}

@@ -51,7 +51,8 @@ def public_holidays(country: str, dates: Any, subdivision: str | None = None) ->
         edges = index.append(frequency.after(index[-1], 1))
     else:
         edges = index.insert(0, frequency.shift(index[0], -1)) + pd.Timedelta(days=1)
+    place = f"{country}-{subdivision}" if subdivision else country
     years = range(edges[0].year, edges[-1].year + 1)
-    days = sorted(day for year in years for day in public_holidays_in(country, subdivision, year))
+    days = sorted(day for year in years for day in public_holidays_in(place, year))
     passed = pd.DatetimeIndex(days).searchsorted(edges)
     return pd.Series(passed[1:] - passed[:-1], index, dtype=float, name="public holiday")

@@ -48,8 +48,7 @@ def _were_thin(sizes: np.ndarray, dates: pd.DatetimeIndex, country: str | None) 
     usual = np.minimum(usual, 1.5 * padded[14:-7])
     thin = (usual >= THIN_LEAST) & (sizes < THIN_SHARE * usual)
     if country:
-        code, _, subdivision = country.partition("-")
-        holiday = public_holidays(code, dates, subdivision or None).to_numpy() > 0
+        holiday = public_holidays(country, dates).to_numpy() > 0
         thin |= holiday & (sizes < THIN_SHARE_ON_HOLIDAY * usual)
     return thin
 
