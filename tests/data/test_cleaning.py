@@ -94,6 +94,15 @@ def test_batches():
     assert cleaned(WEEKENDS, batches="unknown").new.isna().sum() == 6
 
 
+def test_a_small_report_after_a_gap_is_counted_once():
+    totals = np.cumsum([30] * 20 + [0, 0, 1, 0, 149] + [30] * 5).tolist()
+    totals[20:22] = ABSENT, ABSENT
+    result = cleaned_totals(totals)
+    assert result.cumulative.iloc[-1] == totals[-1] == 900
+    assert result.new.iloc[20:23].tolist() == [0, 1, 0]
+    assert listed(result) == [("absent", "03-23", 1), ("dump", "03-25", 149)]
+
+
 def test_a_trickle_from_small_regions_does_not_hide_a_batch():
     assert_counts(cleaned([1000] * 5 + [4, 2, 2994, 1000]), [1000] * 9)
 

@@ -28,7 +28,8 @@ def find_late_reports(draft: Draft) -> None:
     """Find the reports that cover several periods, the ones that were missed, and those still to come."""
     if draft.rules.batches == "keep":
         return
-    counts = _spread(draft) / draft.grain
+    # Not rounded to whole counts, which would make zeros that nobody reported.
+    counts = _spread(draft, whole=False) / draft.grain
     # Withheld counts have bounds of their own, and the spec may vouch for the zeros of absent dates.
     vouched = ((draft.width > 0) | (draft.absent & (draft.rules.absent == "zero")))[: len(counts)]
     stated = _without_trickle(counts) if draft.daily else counts
@@ -71,7 +72,7 @@ def makes_up(counts: np.ndarray, start: int, report: int) -> bool:
 
 def spread_reports(draft: Draft) -> None:
     """Share each report evenly among the periods that it covers."""
-    gaps, draft.counts = np.isnan(draft.counts), _spread(draft)
+    gaps, draft.counts = np.isnan(draft.counts), _spread(draft, draft.whole)
     first_report = min(draft.batches, default=0)
     for report, start in sorted(draft.batches.items()):
         size, is_gap = draft.counts[start : report + 1].sum().round(9), gaps[start]
@@ -101,11 +102,12 @@ def end_at_last_report(draft: Draft) -> None:
     draft.cut(start)
 
 
-def _spread(draft: Draft) -> np.ndarray:
+def _spread(draft: Draft, whole: bool) -> np.ndarray:
+    """Return the counts with each batch found so far shared evenly among its periods."""
     spread, known = draft.counts.copy(), np.nan_to_num(draft.counts)
     for report, start in draft.batches.items():
         batch = slice(start, report + 1)
-        spread[batch] = share_out(known[batch].sum(), np.ones(report + 1 - start), draft.whole)
+        spread[batch] = share_out(known[batch].sum(), np.ones(report + 1 - start), whole)
     return spread
 
 
@@ -160,7 +162,7 @@ def _awaited(counts: np.ndarray, batches: list[tuple[int, int]], frequency: Freq
 
 def _find_partial_reports(draft: Draft, vouched: np.ndarray) -> None:
     """Join very low days, as on holidays, to the day that makes up for them, or wait for it."""
-    counts, length = _spread(draft) / draft.grain, len(draft)
+    counts, length = _spread(draft, draft.whole) / draft.grain, len(draft)
     means = np.convolve(np.nan_to_num(counts), np.ones(7) / 7)[:length]
     level = np.minimum(means, lagged(means, 7))  # A dump lifts only one week.
     taken = (draft.spans() > 1) | draft.hidden[:length] | vouched
