@@ -1,5 +1,7 @@
 """What a date without a count means: zero, unknown, out of season, or cases carried into the next report."""
 
+from typing import Literal
+
 import numpy as np
 
 from tsgc.data.cleaning.draft import Draft
@@ -8,19 +10,24 @@ from tsgc.data.cleaning.sufficiency import shortest_break
 
 Gap = tuple[int, int]
 """The first period without a count, and the position of the next report."""
+GapMeaning = Literal["zero", "unknown", "carried", "break", "unclear"]
+"""The rules for absent dates, a break between seasons, or a last gap that may or may not be carried."""
 
 _SMALL = 10
-"""Beside a count up to this, a publisher who writes no zeros may have left one out."""
+"""Next to a count of up to this, an absent date may be a zero that the publisher left out."""
 _DYING_OUT = 2.5
-"""Months of zeros are believed only if the counts on one side of them average less than this."""
+"""A gap of months is taken as zeros only if the counts on one side of it average less than this."""
 _CHAIN = 3
-"""So many gaps with single reports between them are a habit."""
+"""This many gaps, with single reports between them, show that the publisher regularly skips dates."""
+_NEARER_WHOLE_GAP = 0.5
+"""A report whose `_catch_up` is above this is nearer to the whole gap's cases than to one period's."""
 _CLEAR_JUMP = 3
-"""The standard deviations by which one report must stand out to show alone that it covers its gap."""
+"""A report that stands out by this many standard deviations covers its gap, whatever other gaps show."""
 _OFF_SEASON = (140, 277)
 """The days of the year on which weeks 21 and 40 end at the earliest: many files hold only weeks 40 to 20."""
 _SAME_TIME_OF_YEAR = 10
-_RECENT_DAYS = 28
+"""Two gaps fall in the same season if their starts, and their ends, are within this many days."""
+_RECENT_PERIODS = 28
 
 
 def fill_absent(draft: Draft) -> None:
@@ -52,13 +59,14 @@ def fill_absent(draft: Draft) -> None:
     _hide_opening_batch(draft)
 
 
-def _infer(draft: Draft, gaps: list[Gap]) -> list[str]:
+def _infer(draft: Draft, gaps: list[Gap]) -> list[GapMeaning]:
+    """Return what each gap means, judging by the counts around it and by the other gaps."""
     breaks = _seasonal_breaks(draft, gaps)
     if draft.series.is_cumulative:
         return ["break" if gap in breaks else "carried" for gap in gaps]
     counts = draft.counts / draft.grain
     omits_zeros = draft.whole and (counts == 0).sum() <= len(gaps) / 5
-    meanings: dict[Gap, str] = {}
+    meanings: dict[Gap, GapMeaning] = {}
     for chain in _chains(gaps):
         for gap in chain:
             start, stop = gap
@@ -80,18 +88,19 @@ def _infer(draft: Draft, gaps: list[Gap]) -> list[str]:
     return _settle_the_rest(draft, gaps, meanings)
 
 
-def _settle_the_rest(draft: Draft, gaps: list[Gap], meanings: dict[Gap, str]) -> list[str]:
-    """Decide together the gaps that do not speak for themselves: one high report may be chance, or a rise."""
+def _settle_the_rest(draft: Draft, gaps: list[Gap], meanings: dict[Gap, GapMeaning]) -> list[GapMeaning]:
+    """Decide the remaining gaps together, as one high report after a gap may be chance or a real rise."""
     catch_ups = {
         gap: _catch_up(draft.counts, gap) for gap in gaps if meanings.get(gap, "carried") == "carried"
     }
     known = [value for value in catch_ups.values() if not np.isnan(value)]
-    is_habit = len(known) >= 3 and np.median(known) > 0.5
+    usually_carried = len(known) >= 3 and np.median(known) > _NEARER_WHOLE_GAP
     for gap, value in catch_ups.items():
-        is_last = gap[1] == len(draft) - 1
-        meanings.setdefault(
-            gap, "carried" if is_habit else "unclear" if is_last and value > 0.5 else "unknown"
-        )
+        if usually_carried:
+            meanings[gap] = "carried"
+        elif gap not in meanings:
+            is_last = gap[1] == len(draft) - 1
+            meanings[gap] = "unclear" if is_last and value > _NEARER_WHOLE_GAP else "unknown"
     return [meanings[gap] for gap in gaps]
 
 
@@ -117,11 +126,11 @@ def _catch_up(counts: np.ndarray, gap: Gap) -> float:
 def _clearly_catches_up(counts: np.ndarray, gap: Gap, daily: bool) -> bool:
     """Tell whether the report after a gap holds the gap's cases, by far more than these counts ever jump."""
     start, stop = gap
-    if not _catch_up(counts, gap) > 0.5:
+    if not _catch_up(counts, gap) > _NEARER_WHOLE_GAP:
         return False
     if (counts[stop + 1 : stop + 2] * np.sqrt(stop - start + 1) > counts[stop]).any():
         return False  # The next count is as high, so the rise is real.
-    before = counts[max(start - _RECENT_DAYS, 0) : start]
+    before = counts[max(start - _RECENT_PERIODS, 0) : start]
     jumps = np.diff(np.log(before[before >= 0] + 0.5))
     if jumps.size < 3:
         return False
@@ -146,7 +155,7 @@ def _seasonal_breaks(draft: Draft, gaps: list[Gap]) -> set[Gap]:
     times = np.vstack([(days - days.astype("datetime64[Y]")).astype(int), _OFF_SEASON])
     apart = np.abs(times[:-1, None] - times)
     matches = (np.minimum(apart, 365 - apart) <= _SAME_TIME_OF_YEAR).all(axis=2).sum(axis=1)
-    # Months of gaps between single reports are a quarterly habit, and no off season.
+    # Long gaps with single reports between them mean quarterly reporting, not an off season.
     lone = {chain[0] for chain in _chains(gaps) if len(chain) == 1}
     return {gap for gap, found in zip(long, matches, strict=True) if found > 1 and gap in lone}
 
@@ -163,7 +172,7 @@ def _doubt_next_report(draft: Draft, start: int, stop: int) -> None:
 
 
 def _hide_opening_batch(draft: Draft) -> None:
-    """A series that opens with weekly totals does not say which days its first one covers."""
+    """Leave out a first count that looks like a batch, since it is not known which periods it covers."""
     report = next(iter(draft.batches), 0)
     if draft.batches.get(report) == 1 and draft.counts[0] * np.sqrt(report) > draft.counts[report] > 0:
         draft.hidden[0] = True

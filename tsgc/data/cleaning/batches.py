@@ -9,19 +9,22 @@ from tsgc.data.cleaning.repairs import lagged, level_before, runs, share_out
 from tsgc.periods import DAILY, Frequency
 from tsgc.wording.numbers import plural
 
-# Zeros are not believed where this many cases were expected: a Poisson count is then zero once in 150 times.
 _EXPECTED_IN_ZEROS = 5
-# Real counts vary more than Poisson ones, so zeros that do not recur a week apart need more evidence.
+"""Zeros are not believed where this many cases were expected: a Poisson count is then 0 once in 150 times."""
 _EXPECTED_IN_LONE_ZEROS = 12
+"""Real counts vary more than Poisson ones, so zeros that do not recur a week apart need more evidence."""
 _LONGEST_BATCH_DAYS, _LONGEST_BATCH_PERIODS = 31, 2
 _LONGEST_WAIT_DAYS, _LONGEST_WAIT_PERIODS = 13, 1
 _TRICKLE = 0.02
-"""A day with less than this share of the recent highs had no report, but for a few small regions'."""
+"""A day with less than this share of the recent highs counts as zero: only a few small regions reported."""
 _PARTIAL_SHARE, _PARTIAL_LEVEL = 0.25, 20
 """A day with less than this share of a daily mean above this level has had only part of its report."""
 _CATCH_UP = 1.2
 """A report makes up for missed ones if it is this many times the level before them."""
-_NEW_HABIT_DAYS = 28
+_SETTLED_DAYS = 28
+"""A series whose first batch comes later than this has changed the way in which it reports."""
+_RECENT_PERIODS = 28
+"""The batches of these last periods show how long the wait for a report usually is."""
 
 
 def find_late_reports(draft: Draft) -> None:
@@ -30,20 +33,19 @@ def find_late_reports(draft: Draft) -> None:
         return
     # Not rounded to whole counts, which would make zeros that nobody reported.
     counts = _spread(draft, whole=False) / draft.grain
-    # Withheld counts have bounds of their own, and the spec may vouch for the zeros of absent dates.
-    vouched = ((draft.width > 0) | (draft.absent & (draft.rules.absent == "zero")))[: len(counts)]
-    stated = _without_trickle(counts) if draft.daily else counts
-    stated = np.where(vouched & (stated == 0), np.nan, stated)
-    found = find_batches(stated, draft.frequency)
+    # Two kinds of zero are not in doubt: a withheld count's, and an absent date's under `absent: zero`.
+    vouched = (draft.width[: len(draft)] > 0) | (draft.absent & (draft.rules.absent == "zero"))
+    if draft.daily:
+        counts = _without_trickle(counts)
+    counts[vouched & (counts == 0)] = np.nan
+    found, gaps = find_batches(counts, draft.frequency), np.isnan(draft.counts)
     for start, report in found:
-        if not np.isnan(draft.counts[start : report + 1]).any():
-            _take_batch(draft, stated, start, report)
-    for start, stop in runs(stated == 0):
-        if np.isnan(draft.counts[stop : stop + 1]).any() and _too_sudden(
-            stated, start, stop, draft.frequency
-        ):
+        if not gaps[start : report + 1].any():
+            _take_batch(draft, counts, start, report)
+    for start, stop in runs(counts == 0):
+        if gaps[stop : stop + 1].any() and _too_sudden(counts, start, stop, draft.frequency):
             _hide_missed(draft, start, stop)
-    draft.awaited[len(counts) - _awaited(stated, found, draft.frequency) : len(counts)] = True
+    draft.awaited = _awaited(counts, found, draft.frequency)
     if draft.daily and draft.adds_up:
         _find_partial_reports(draft, vouched)
 
@@ -65,11 +67,6 @@ def find_batches(counts: np.ndarray, frequency: Frequency) -> list[tuple[int, in
     return batches
 
 
-def makes_up(counts: np.ndarray, start: int, report: int) -> bool:
-    """Tell whether a report is high enough to hold cases of the periods from `start` on."""
-    return bool(counts[report] >= _CATCH_UP * level_before(counts, start))
-
-
 def spread_reports(draft: Draft) -> None:
     """Share each report evenly among the periods that it covers."""
     gaps, draft.counts = np.isnan(draft.counts), _spread(draft, draft.whole)
@@ -81,24 +78,23 @@ def spread_reports(draft: Draft) -> None:
         text = f"One report covers {draft.stretch(start, report + 1)}; its count of {draft.amount(size)} was"
         shared = "spread evenly over" if size else "used for each of"
         done = "left out" if left_out else f"{shared} those {draft.unit}s"
-        # A reader should hear that a daily series has begun to skip dates, if only its size shows it.
+        # Warn when a series first skips dates, if only the report's size shows that it covers them.
         inferred = is_gap and not draft.series.is_cumulative and draft.rules.absent == "auto"
-        is_new = inferred and size > _EXPECTED_IN_LONE_ZEROS * draft.grain
-        is_new &= report == first_report and start * draft.frequency.days > _NEW_HABIT_DAYS
-        draft.note("absent" if is_gap else "batch", report, size, f"{text} {done}.", bool(is_new))
+        is_change = report == first_report and start * draft.frequency.days > _SETTLED_DAYS
+        warning = bool(inferred and is_change and size > _EXPECTED_IN_LONE_ZEROS * draft.grain)
+        draft.note("absent" if is_gap else "batch", report, size, f"{text} {done}.", warning)
 
 
 def end_at_last_report(draft: Draft) -> None:
     """End the series before the periods whose report is still to come."""
-    length = len(draft)
-    if not (waiting := int(draft.awaited.sum())):
+    if not draft.awaited:
         return
-    start = length - waiting
-    done = f"a report seems still to come, so the series ends {plural(waiting, draft.unit)} earlier"
+    start, length = len(draft) - draft.awaited, len(draft)
+    done = f"a report seems still to come, so the series ends {plural(draft.awaited, draft.unit)} earlier"
     text = f"Next to nothing is reported for {draft.stretch(start, length)}; {done}."
     if draft.counts[start:].any():
         text = f"Little is reported for {draft.stretch(start, length)}; {done}. {REMEDY}"
-    draft.note("unreported", length - 1, draft.size(start, length), text, warning=True)
+    draft.note("unreported", length - 1, draft.total(start, length), text, warning=True)
     draft.cut(start)
 
 
@@ -117,9 +113,15 @@ def _without_trickle(counts: np.ndarray) -> np.ndarray:
     return np.where((counts > 0) & (counts < _TRICKLE * np.sort(before, axis=1)[:, -2]), 0, counts)
 
 
+def _makes_up(counts: np.ndarray, start: int, report: int) -> bool:
+    """Tell whether a report is high enough to hold cases of the periods from `start` on."""
+    return bool(counts[report] >= _CATCH_UP * level_before(counts, start))
+
+
 def _take_batch(draft: Draft, counts: np.ndarray, start: int, report: int) -> None:
+    """Record zeros and the report after them as a batch, unless the zeros' cases were never made up."""
     one_off = report - start <= 2 and counts[max(start - 14, 0) : start].all()
-    if not makes_up(counts, start, report) and (one_off or not draft.adds_up):
+    if not _makes_up(counts, start, report) and (one_off or not draft.adds_up):
         _hide_missed(draft, start, report)
     elif draft.adds_up:
         draft.batches[report] = start
@@ -132,8 +134,8 @@ def _take_batch(draft: Draft, counts: np.ndarray, start: int, report: int) -> No
 def _hide_missed(draft: Draft, start: int, stop: int) -> None:
     draft.hidden[start:stop] = True
     text = f"The report for {draft.stretch(start, stop)} seems to have been missed and never made up"
-    done = f"so its {draft.its_count(start, stop)} is treated as unknown"
-    draft.note("missed", stop - 1, draft.size(start, stop), f"{text}, {done}.")
+    done = f"so its {draft.total_phrase(start, stop)} is treated as unknown"
+    draft.note("missed", stop - 1, draft.total(start, stop), f"{text}, {done}.")
 
 
 def _too_sudden(counts: np.ndarray, start: int, stop: int, frequency: Frequency) -> bool:
@@ -146,16 +148,16 @@ def _too_sudden(counts: np.ndarray, start: int, stop: int, frequency: Frequency)
 def _awaited(counts: np.ndarray, batches: list[tuple[int, int]], frequency: Frequency) -> int:
     """Return the number of closing zeros that are a report still to come, and not the end of the cases.
 
-    Where reports come in batches, the wait may be as long as it takes to skip one.
+    Where reports come in batches, the wait may last twice as long as usual, since one may be skipped.
     """
     reported = np.flatnonzero(counts != 0)
     if not reported.size:
         return 0
     start = int(reported[-1]) + 1
     zeros = len(counts) - start
-    waits = [report - first for first, report in batches if report >= start - 28]
-    in_step = zeros <= max(frequency.block - 1, 2 * max(waits, default=0) + 1)
-    if waits and in_step and zeros * level_before(counts, start) >= _EXPECTED_IN_ZEROS:
+    waits = [report - first for first, report in batches if report >= start - _RECENT_PERIODS]
+    is_usual_wait = zeros <= max(frequency.block - 1, 2 * max(waits, default=0) + 1)
+    if waits and is_usual_wait and zeros * level_before(counts, start) >= _EXPECTED_IN_ZEROS:
         return zeros
     return zeros if _too_sudden(counts, start, len(counts), frequency) else 0
 
@@ -164,17 +166,17 @@ def _find_partial_reports(draft: Draft, vouched: np.ndarray) -> None:
     """Join very low days, as on holidays, to the day that makes up for them, or wait for it."""
     counts, length = _spread(draft, draft.whole) / draft.grain, len(draft)
     means = np.convolve(np.nan_to_num(counts), np.ones(7) / 7)[:length]
-    level = np.minimum(means, lagged(means, 7))  # A dump lifts only one week.
-    taken = (draft.spans() > 1) | draft.hidden[:length] | vouched
+    level = np.minimum(means, lagged(means, 7))  # The lower of two weeks, as a dump may lift one.
+    taken = (draft.spans() > 1) | draft.hidden | vouched
     low = (counts < _PARTIAL_SHARE * level) & (level > _PARTIAL_LEVEL) & ~taken
     # A weekday that is always low belongs to the weekly pattern.
-    low &= ~(2 * counts > np.fmin(lagged(counts, 7), lagged(counts, 14))) | draft.awaited[:length]
-    # So low a count says little about its week, unless it is joined to the next.
-    draft.doubt[:length][low] = np.log(_PARTIAL_SHARE * level[low] / (counts[low] + 0.5)).clip(min=0) ** 2
+    low &= ~(2 * counts > np.fmin(lagged(counts, 7), lagged(counts, 14))) | draft.is_awaited()
+    # Such a low count gets less weight, unless it becomes part of a batch below.
+    draft.doubt[low] = np.log(_PARTIAL_SHARE * level[low] / (counts[low] + 0.5)).clip(min=0) ** 2
     for start, stop in runs(low):
         if stop - start >= 7:
             continue
         if stop == length:
-            draft.awaited[start:stop] = True
-        elif not taken[stop] and makes_up(counts, start, stop):
+            draft.awaited = max(draft.awaited, stop - start)
+        elif not taken[stop] and _makes_up(counts, start, stop):
             draft.batches[stop], draft.doubt[start:stop] = start, 0

@@ -60,10 +60,10 @@ class CleanSeries(Displayable):
     holidays: HolidayEffects | None = None
     """What coming holidays may do to the reports."""
     unsettled: pd.Timestamp | None = None
-    """The start of a closing stretch whose doubtful counts have no sound ones after them yet."""
+    """The date from which doubtful counts are too recent for later, reliable counts to put them right."""
 
     def __post_init__(self) -> None:
-        # A date without a mark is an ordinary one, so the marks follow any change of the counts' dates.
+        # Put the marks on the counts' dates, which `replace` may have changed. A new date is ordinary.
         for name, dates, ordinary in (
             ("reported", self.published.index, True),
             ("span", self.new.index, 1),

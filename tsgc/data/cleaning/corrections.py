@@ -46,7 +46,9 @@ def _reversed_spike(counts: np.ndarray, at: int) -> int | None:
 
 
 def _is_restart(draft: Draft, first: int, at: int) -> bool:
-    fall, earlier, opening = -draft.counts[at], np.nansum(draft.counts[first:at]), draft.opening * (not first)
+    """Tell whether the fall at `at` removes most of the total that began at `first`."""
+    fall, earlier = -draft.counts[at], np.nansum(draft.counts[first:at])
+    opening = 0 if first else draft.opening
     most = max(_RESTART_SHARE * (earlier + opening), _SMALLEST_RESTART * draft.grain)
     return bool(fall > most or fall > max(earlier, opening))
 

@@ -1,4 +1,4 @@
-"""The calendar of public holidays, and of the days whose reports they drag with them."""
+"""The calendar of public holidays, and of the days around them whose reports they also affect."""
 
 import datetime
 from contextlib import suppress
@@ -14,7 +14,7 @@ _CHRISTMAS = "Christmas and New Year"
 
 
 class DayKind(IntEnum):
-    """How a day stands to the holidays. Of two kinds that fit, a day is the earlier one."""
+    """A day's place among the holidays. If two kinds fit a day, it takes the one that is listed first."""
 
     HOLIDAY = 0
     """A public holiday from Monday to Friday."""
@@ -69,30 +69,31 @@ def named_days(country: str | None, year: int) -> tuple[dict[datetime.date, str]
     return holidays, {date: name for date, name in in_breaks.items() if name in kept}
 
 
-def in_christmas_break(days: np.ndarray, country: str | None) -> np.ndarray:
-    """Tell which of these rising days are in a Christmas break, when many surgeries close altogether."""
-    first, last = days[[0, -1]].astype("datetime64[Y]").astype(int) + 1970
-    breaks = (named_days(country, year)[1] for year in range(first, last + 1))
+def in_christmas_break(first: np.datetime64, length: int, country: str | None) -> np.ndarray:
+    """Tell which of `length` consecutive days are in a Christmas break, when many surgeries close."""
+    breaks = (named_days(country, year)[1] for year in _years(first, length))
     dates = [date for named in breaks for date, name in named.items() if name == _CHRISTMAS]
-    return np.isin(days, np.array(dates, "datetime64[D]"))
+    return np.isin(first + np.arange(length), np.array(dates, "datetime64[D]"))
 
 
 def kinds_of(first: np.datetime64, length: int, country: str | None) -> np.ndarray:
     """Return the DayKind of each of `length` consecutive days."""
-    year, last = (day.astype("datetime64[Y]").astype(int) + 1970 for day in (first, first + length - 1))
+    kinds = np.concatenate([_kinds_in(country, year) for year in _years(first, length)])
     start = (first - first.astype("datetime64[Y]")).astype(int)
-    return np.concatenate([_kinds_in(country, each) for each in range(year, last + 1)])[
-        start : start + length
-    ]
+    return kinds[start : start + length]
+
+
+def _years(first: np.datetime64, length: int) -> range:
+    earliest, latest = np.array([first, first + length - 1]).astype("datetime64[Y]").astype(int) + 1970
+    return range(earliest, latest + 1)
 
 
 @cache
 def _kinds_in(country: str | None, year: int) -> np.ndarray:
     days = np.arange(f"{year:04}", f"{year + 1:04}", dtype="datetime64[D]")
     around = [named_days(country, each) for each in (year - 1, year, year + 1)]
-    holidays, breaks = (
-        np.array([d for one in around for d in one[part]], "datetime64[D]") for part in (0, 1)
-    )
+    holidays = np.array([date for named, _ in around for date in named], "datetime64[D]")
+    breaks = np.array([date for _, named in around for date in named], "datetime64[D]")
     working = holidays[np.is_busday(holidays)]
     matches = [
         np.isin(days, working),

@@ -14,10 +14,15 @@ from tsgc.periods import DAILY
 from tsgc.wording import numbers
 
 _SMALLEST_ROUNDED = 1e-3
+"""Totals are rounded to nine decimals only if the grain is above this, so that tiny values survive."""
 
 
 class Draft:
-    """What the rules read and change. Each array has an entry for each period, from the first."""
+    """What the rules read and change. Each array has an entry for each period, from the first.
+
+    `cut` shortens the counts and their marks together. The dates, `published` and `width` keep
+    their later periods.
+    """
 
     def __init__(self, series: CountSeries, rules: CleaningRules, notes: list[Note]) -> None:
         self.series, self.rules, self.notes = series, rules, notes
@@ -29,7 +34,7 @@ class Draft:
         positions, length = self.dates.searchsorted(rows), len(self.dates)
 
         self.counts = np.full(length, np.nan)
-        """All that adds to the total, even where `hidden` keeps it from the fit."""
+        """Every count that adds to the total, including those that `hidden` keeps from the fit."""
         self.counts[positions] = series.new.to_numpy()
         self.published = self.counts.copy()
         self.opening = series.cumulative.iloc[0] if np.isnan(self.counts[0]) else 0.0
@@ -38,12 +43,14 @@ class Draft:
         """The periods without a row in the file."""
         self.absent[positions] = False
         self.hidden = np.zeros(length, bool)
-        self.awaited = np.zeros(length, bool)
-        """The last periods, if their report is still to come."""
+        self.awaited = 0
+        """The number of last periods whose report is still to come. The series finally ends before them."""
         self.batches: dict[int, int] = {}
         """For the position of each report that covers several periods, the first of them."""
-        self.doubt, self.share, self.width = np.zeros(length), np.ones(length), np.zeros(length)
-        """As in CleanSeries; `width` is the amount by which a withheld count may exceed its lower bound."""
+        self.doubt, self.share = np.zeros(length), np.ones(length)
+        """As in CleanSeries."""
+        self.width = np.zeros(length)
+        """The amount by which a withheld count may exceed its lower bound."""
         self.holidays: HolidayEffects | None = None
         self.unsettled: int | None = None
 
@@ -59,7 +66,11 @@ class Draft:
 
     def usable(self) -> np.ndarray:
         """Return the counts that a fit will see."""
-        return np.where(self.hidden[: len(self)], np.nan, self.counts)
+        return np.where(self.hidden, np.nan, self.counts)
+
+    def is_awaited(self) -> np.ndarray:
+        """Tell, for each period, whether its report is still to come."""
+        return np.arange(len(self)) >= len(self) - self.awaited
 
     def spans(self) -> np.ndarray:
         """Return, for each period, how many periods shared its report."""
@@ -70,14 +81,16 @@ class Draft:
 
     def cut(self, length: int) -> None:
         """End the counts early. What was published later stays in `published`."""
-        self.counts = self.counts[:length]
+        self.counts, self.doubt, self.share = self.counts[:length], self.doubt[:length], self.share[:length]
+        self.absent, self.hidden = self.absent[:length], self.hidden[:length]
         self.batches = {report: start for report, start in self.batches.items() if report < length}
 
     def unsettle(self, start: int) -> None:
-        """Record that the doubtful counts from `start` on have no sound ones after them yet."""
+        """Record that too few reliable counts have yet followed the doubtful ones from `start` on."""
         self.unsettled = start if self.unsettled is None else min(start, self.unsettled)
 
     def note(self, kind: str, at: int, size: float | None, text: str, warning: bool = False) -> None:
+        """Add a note, dated by the period at position `at`."""
         size = None if size is None else float(size)
         self.notes.append(Note(kind, text, pd.Timestamp(str(self.days[at])), size, warning))
 
@@ -99,31 +112,24 @@ class Draft:
         amount = numbers.about(value) if self.whole else self.amount(value)
         return f"{amount} a {self.unit}" if self.adds_up else amount
 
-    def its_count(self, start: int, stop: int) -> str:
-        """`count of 300` for some periods, or `value of 2.5` for one. Rates and levels are not added up."""
-        if self.adds_up or stop - start == 1:
-            return f"{self.noun} of {self.amount(np.nansum(self.counts[start:stop]))}"
-        return f"run of {stop - start} values"
-
-    def size(self, start: int, stop: int) -> float | None:
-        """Return the total of some periods, if they have one."""
+    def total(self, start: int, stop: int) -> float | None:
+        """Return the sum of some periods' values, or None for several rates or levels, which have none."""
         return float(np.nansum(self.counts[start:stop])) if self.adds_up or stop - start == 1 else None
 
+    def total_phrase(self, start: int, stop: int) -> str:
+        """Write that sum as `count of 300` or `value of 2.5`, or else as `run of 3 values`."""
+        total = self.total(start, stop)
+        return f"run of {stop - start} values" if total is None else f"{self.noun} of {self.amount(total)}"
+
     def result(self) -> CleanSeries:
-        length, published = len(self), len(self.published)
-        dates, all_dates = self.dates[:length], self.dates[:published]
-        reported = ~self.awaited[:published]
+        dates, all_dates = self.dates[: len(self)], self.dates[: len(self.published)]
+        reported = np.ones(len(all_dates), bool)
+        reported[len(self) : len(self) + self.awaited] = False
         for report, start in self.batches.items():
             reported[start:report] = False
         totals = self.opening + np.nancumsum(self.counts)
         if self.grain > _SMALLEST_ROUNDED:
             totals = totals.round(9)  # So that sums of decimals come out as they were published.
-        withheld, bounds = np.flatnonzero(self.width[:published]), None
-        if withheld.size:
-            lower = self.published[withheld]
-            bounds = pd.DataFrame(
-                {"lower": lower, "upper": lower + self.width[withheld]}, all_dates[withheld]
-            )
         return CleanSeries(
             new=pd.Series(self.usable(), dates, name="new"),
             cumulative=pd.Series(totals, dates, name="cumulative"),
@@ -134,9 +140,16 @@ class Draft:
             country=self.series.country,
             reported=pd.Series(reported, all_dates),
             span=pd.Series(self.spans(), dates),
-            doubt=pd.Series(self.doubt[:length], dates),
-            share=pd.Series(self.share[:length], dates),
-            bounds=bounds,
+            doubt=pd.Series(self.doubt, dates),
+            share=pd.Series(self.share, dates),
+            bounds=self._bounds(),
             holidays=self.holidays,
             unsettled=None if self.unsettled is None else self.dates[self.unsettled],
         )
+
+    def _bounds(self) -> pd.DataFrame | None:
+        withheld = np.flatnonzero(self.width)
+        if not withheld.size:
+            return None
+        lower = self.published[withheld]
+        return pd.DataFrame({"lower": lower, "upper": lower + self.width[withheld]}, self.dates[withheld])

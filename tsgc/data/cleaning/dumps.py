@@ -29,7 +29,7 @@ def treat_dumps(draft: Draft) -> None:
             f"{draft.level(level_before(draft.counts, start))} before it and may be "
             f"{'a backlog' if draft.adds_up else 'an error'}"
         )
-        # An epidemic can treble in a week. Until the next count is in, only the rest is in doubt.
+        # An epidemic can treble in a week, so a last weekly count is doubted only for its rise beyond that.
         credible = neighbours * (_RATIO if at == len(draft) - 1 and not draft.daily else 1)
         done = _treat(draft, start, at + 1, np.log(reports[at] / max(credible, 1)) ** 2)
         draft.note("dump", at, size, f"{text}; {done}.", warning=True)
@@ -53,6 +53,7 @@ def _find_dumps(counts: np.ndarray, lookback: int) -> list[tuple[int, float]]:
 
 
 def _treat(draft: Draft, start: int, stop: int, doubt: float) -> str:
+    """Apply the rule for dumps to the periods of one report, and say what was done."""
     if draft.rules.dumps == "exclude":
         draft.hidden[start:stop] = True
         return "it was left out"

@@ -19,11 +19,11 @@ def drop_provisional(draft: Draft) -> None:
     if not periods:
         return
     end = length - periods
-    size = draft.size(end, length)
+    size = draft.total(end, length)
     so_far = "" if size is None else f" ({draft.amount(size)} so far)"
     text = f"The {draft.noun}s for {draft.stretch(end, length)}{so_far} are provisional and were left out."
     draft.note("provisional", length - 1, size, text)
-    # Dates that wait for a provisional report go with it.
+    # A batch whose report is provisional is left out as a whole.
     draft.cut(min([end, *(start for report, start in draft.batches.items() if report >= end)]))
 
 
@@ -37,7 +37,6 @@ def hide_excluded(draft: Draft) -> None:
         stop = min(end + 1, len(draft))
         if start < stop:
             draft.hidden[start:stop] = True
-            what = f"The {draft.its_count(start, stop)} for {draft.stretch(start, stop)}"
-            draft.note(
-                "excluded", stop - 1, draft.size(start, stop), f"{what} was left out, as the spec asks."
-            )
+            what = f"The {draft.total_phrase(start, stop)} for {draft.stretch(start, stop)}"
+            text = f"{what} was left out, as the spec asks."
+            draft.note("excluded", stop - 1, draft.total(start, stop), text)

@@ -1,4 +1,4 @@
-"""How far holidays lower a series' reports: in its past, which they must not bend, and in its forecast."""
+"""Learn how far holidays lower a series' reports, so that a dip is not mistaken for a falling trend."""
 
 import datetime
 
@@ -16,15 +16,16 @@ a series has shown its own."""
 _DIP_SPREADS = np.array([0.35, 0.3, 0.15, 0.1, 0.25])
 """The standard deviations of those falls from one series to another."""
 _BEND = 0.25
-"""That of the real trend during holidays, about the line between the ordinary weeks on either side."""
+"""The standard deviation of the real trend during holidays, about a line between the weeks around them."""
 _ORDINARY_NOISE = 0.15
 _DEEPEST = 1.5
-"""One day without a report teaches no deeper dip than this."""
+"""Past dips are capped at this, in logs, so that one day without a report cannot dominate."""
 _YEARS = 4
+"""Only the holidays of these last years are looked at."""
 _DAILY_REACH, _WEEKLY_REACH = 2.0, 1.5
 """The standard deviations by which a shortfall may exceed the usual dip and still be blamed on a holiday."""
 _DAILY_CAUTION = 1.5
-"""Neighbouring days fall short together, so each is doubted by this many times its own shortfall."""
+"""Neighbouring days fall short together, so each one's standard error is this many times its shortfall."""
 _GROWTH_KEPT = 0.7
 """The share of the growth before a holiday that is expected to go on through it."""
 _RECENT_DAYS, _COMING_DAYS = 14, 7
@@ -33,9 +34,10 @@ _NOTICEABLE = 0.1
 
 
 def allow_for_holidays(draft: Draft) -> None:
-    """Doubt the counts that fall short on holidays, by no more than a holiday could explain.
+    """Give less weight to counts that fall short on holidays, as far as a holiday could explain the fall.
 
-    A count that keeps up is believed, and so is a fall that outlasts the holidays, so real turns are seen.
+    A count that does not fall keeps its weight, as does a fall that outlasts the holidays, so that a real
+    turn is still seen.
     """
     country, frequency = draft.series.country, draft.frequency
     if country:
@@ -43,27 +45,26 @@ def allow_for_holidays(draft: Draft) -> None:
     if frequency.months or draft.series.measure not in ("count", "rate"):
         return
     first = max(len(draft) - round(_YEARS * 365 / frequency.days), 0)
-    counts = np.where(draft.awaited[: len(draft)], np.nan, draft.usable())[first:] / draft.grain
+    counts = np.where(draft.is_awaited(), np.nan, draft.usable())[first:] / draft.grain
     exposure = holiday_exposure(draft.days[first] - int(frequency.days), len(counts), frequency, country)
     marked, logs = exposure.sum(axis=1) > 0, np.log(counts + 0.5)
-    is_spike = draft.doubt[first : len(draft)] > 1
-    expected, enclosed = _without_holidays(logs, marked | is_spike, frequency.block)
+    is_spike = draft.doubt[first:] > 1
+    expected, interpolated = _without_holidays(logs, marked | is_spike, frequency.block)
     shortfall, noise = np.where(marked, expected - logs, np.nan), np.exp(-expected)
-    seen = enclosed & ~np.isnan(shortfall)
+    seen = interpolated & ~np.isnan(shortfall)
     spell = np.cumsum(~marked)  # The same number for all the periods of one run of holidays.
     draft.holidays = effects = _learn(draft, exposure[seen], shortfall[seen], noise[seen], spell[seen])
 
     dip = (exposure @ effects.dips).clip(min=0)
-    variance = ((exposure @ effects.covariance) * exposure).sum(axis=1) + chance_spread(
-        exposure, frequency
-    ) ** 2
+    uncertainty = ((exposure @ effects.covariance) * exposure).sum(axis=1)
+    variance = uncertainty + chance_spread(exposure, frequency) ** 2
     reach, caution = (_DAILY_REACH, _DAILY_CAUTION) if draft.daily else (_WEEKLY_REACH, 1)
     blamed = np.nan_to_num(shortfall).clip(0, dip + reach * np.sqrt(variance))
     if country:
-        draft.share[first : len(draft)] = np.exp(-np.minimum(blamed, dip))
+        draft.share[first:] = np.exp(-np.minimum(blamed, dip))
     if draft.daily:
         blamed += _made_up(np.nan_to_num(np.exp(expected)), np.nan_to_num(shortfall), marked)
-    draft.doubt[first : len(draft)] += caution**2 * (blamed**2 - np.nan_to_num(noise)).clip(min=0)
+    draft.doubt[first:] += caution**2 * (blamed**2 - np.nan_to_num(noise)).clip(min=0)
     for start, stop in runs(marked)[-2:]:
         # A dip has settled once a week of ordinary counts has followed it, or as many as it had.
         if len(marked) - stop < max(frequency.block, stop - start):
@@ -72,7 +73,10 @@ def allow_for_holidays(draft: Draft) -> None:
 
 
 def _without_holidays(logs: np.ndarray, skipped: np.ndarray, week: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return the log counts that the same weekday of ordinary weeks suggests, and where one such follows."""
+    """Return each period's expected log count, and whether it was interpolated rather than extrapolated.
+
+    It comes from the same weekday in the weeks around, leaving out the `skipped` periods.
+    """
     ordinary = np.where(skipped, np.nan, logs)
     growth = ordinary - lagged(ordinary, week)
     latest = growth[~np.isnan(growth)][-max(week, 2) :]
@@ -81,21 +85,21 @@ def _without_holidays(logs: np.ndarray, skipped: np.ndarray, week: int) -> tuple
         last = np.flatnonzero(~np.isnan(ordinary))[-1]
         if not (logs[last:] < logs[last]).any():
             rate = min(rate, 0.0)  # Winter waves often slow down just then, which is no dip.
-    expected, enclosed = np.full(len(logs), np.nan), np.zeros(len(logs), bool)
+    expected, interpolated = np.full(len(logs), np.nan), np.zeros(len(logs), bool)
     for weekday in range(week):
         same = ordinary[weekday::week]
         weeks, known = np.arange(len(same)), np.flatnonzero(~np.isnan(same))
         if known.size:
             line = np.interp(weeks, known, same[known], left=np.nan)
             expected[weekday::week] = line + rate * (weeks - known[-1]).clip(0, 3)
-            enclosed[weekday::week] = weeks < known[-1]
-    return expected, enclosed
+            interpolated[weekday::week] = weeks < known[-1]
+    return expected, interpolated
 
 
 def _learn(
     draft: Draft, exposure: np.ndarray, shortfall: np.ndarray, noise: np.ndarray, spell: np.ndarray
 ) -> HolidayEffects:
-    """Update the usual dips by those of the series' own earlier holidays."""
+    """Return the posterior of the dips: the usual ones are the prior, and earlier holidays the data."""
     own = noise + _ORDINARY_NOISE**2 + chance_spread(exposure, draft.frequency) ** 2
     errors = np.diag(own) + _BEND**2 * np.equal.outer(spell, spell)
     weighted = np.linalg.solve(errors, exposure).T
@@ -105,7 +109,7 @@ def _learn(
 
 
 def _made_up(expected: np.ndarray, shortfall: np.ndarray, marked: np.ndarray) -> np.ndarray:
-    """Return the part of each day's excess, in logs, that the shortfall of the days just before explains."""
+    """Return how much of each day's count, in logs, is a catch-up on the holidays just before it."""
     excess, missing = np.zeros(len(expected)), expected * -np.expm1(-shortfall)
     for start, stop in runs(marked):
         owed = (missing[start:stop].cumsum() - missing[start:stop]).clip(min=0)

@@ -41,7 +41,7 @@ def holiday_exposure(
     """Return, for the periods after a date, the share of each one's days that each kind of dip applies to."""
     days = int(frequency.days)
     kinds = kinds_of(after + 1, periods * days, country)[:, None] == np.arange(DayKind.ORDINARY)
-    christmas = in_christmas_break(after + 1 + np.arange(periods * days), country)
+    christmas = in_christmas_break(after + 1, periods * days, country)
     return np.column_stack([kinds, christmas]).reshape(periods, days, -1).mean(axis=1)
 
 

@@ -10,9 +10,9 @@ REMEDY = (
     "nowcast, or leave the last days out with cleaning.provisional."
 )
 _PERIODS, _LEAST_PERIODS = 42, 15
-"""The last periods, in which the fall must stand out, and the least that must have a count."""
+"""The test looks at this many last periods, of which at least this many must have a count."""
 _BEND = 0.3
-"""The standard deviation of a real change in weekly growth over a week; for longer periods, over one."""
+"""The standard deviation of the real change in growth from one week (or longer period) to the next."""
 _LEAST_NOISE = 0.05
 _EVIDENCE = 2.5
 """The standard errors by which the last counts must fall short."""
@@ -27,14 +27,15 @@ _SUDDEN_DAYS = 3
 _SUDDEN_MARGIN = 1.5
 """A gradual fall is the usual kind, so a sudden one must have this many more standard errors of evidence."""
 _CAUTION = 2.0
-"""Counts all fall short together, so each is doubted by this many times its own shortfall."""
+"""The counts fall short together, so each one's standard error is this many times its own shortfall."""
 _DEEPEST = 2.0
-"""However few the last cases are, earlier counts are doubted as if its shortfall were no more than this."""
+"""The last count's shortfall, in logs, is capped at this, so that a tiny count cannot discredit the rest."""
 _EXPLAINED = 0.1
 """A count with more doubt than this already has another explanation, such as a holiday."""
 _DOUBTED_DAYS = 22
 """Counts of three weeks ago are taken as complete."""
 _ABRUPT_STOP = 10
+"""A drop to zero from this many cases a period, or more, gets a warning."""
 
 
 def doubt_falling_end(draft: Draft) -> None:
@@ -47,11 +48,11 @@ def doubt_falling_end(draft: Draft) -> None:
         return
     length = len(draft)
     start = length - len(shortfall)
-    if (draft.awaited[start:length] | (draft.doubt[start:length] > 0)).all():
+    if (draft.is_awaited() | (draft.doubt > 0))[start:].all():
         return  # Their report is still to come, or a holiday explains them.
-    # They are low for a reason that has been found, and no catch-up is owed.
-    draft.awaited[: np.flatnonzero(draft.counts > 0)[-1] + 1] = False
-    draft.doubt[start:length] += (_CAUTION * shortfall) ** 2
+    # Late reporting explains the low counts, so only the closing zeros can still be waiting for a batch.
+    draft.awaited = min(draft.awaited, length - 1 - int(np.flatnonzero(draft.counts > 0)[-1]))
+    draft.doubt[start:] += (_CAUTION * shortfall) ** 2
     draft.unsettle(start)
     if len(shortfall) == 1:
         text = (
@@ -70,14 +71,15 @@ def _shortfall(draft: Draft) -> np.ndarray | None:
     """Return by how much, in logs, the last counts seem to fall short, or None if they do not."""
     counts, week = draft.usable() / draft.grain, draft.frequency.block
     cycle = draft.frequency.seasonal_period or 1
-    counts[(draft.spans() > 1) | (draft.awaited[: len(draft)] & (counts == 0))] = np.nan
-    counts, doubt = counts[-_PERIODS:], draft.doubt[: len(draft)][-_PERIODS:]
-    doubt = doubt + (doubt > _EXPLAINED)
+    counts[(draft.spans() > 1) | (draft.is_awaited() & (counts == 0))] = np.nan
+    counts, doubt = counts[-_PERIODS:], draft.doubt[-_PERIODS:]
+    doubt = doubt + (doubt > _EXPLAINED)  # Enough that such a count gives next to no evidence.
     known, ages = ~np.isnan(counts), np.arange(len(counts))[::-1]
     if known.sum() < _LEAST_PERIODS or (last := np.flatnonzero(known)[-1]) < len(counts) - min(week, 2):
         return None
     if counts[last] >= _FALLEN * counts[last - cycle]:
         return None
+    # The shapes that a shortfall may take: a drop in the last few periods, or one that fades with age.
     sudden = [1.0 * (ages < periods) for periods in range(1, 2 * week)]
     # A series that comes in batches is dated by report, so its earlier counts will not grow.
     by_event = draft.daily and sum(report >= len(draft) - 3 * week for report in draft.batches) < 2
@@ -114,13 +116,14 @@ def _ordinary_covariance(counts: np.ndarray, draft: Draft) -> np.ndarray:
     """Return the covariance of complete log counts: any weekly pattern, a trend that bends, and noise."""
     week, cycle = draft.frequency.block, draft.frequency.seasonal_period or 1
     logs, times = np.log(counts + 0.5), np.arange(len(counts))
-    # Each of these changes of growth holds four noisy logs.
+    # A change of growth combines four log counts, so its standard deviation is twice that of one.
     changes = np.abs(np.diff(logs - lagged(logs, cycle)))[: -min(week, _SUDDEN_DAYS)]
     changes = changes[~np.isnan(changes)]
     noise = max(np.quantile(changes, 0.68) / 2, _LEAST_NOISE) if changes.size else 1.0
     # The count of a week before stands in for a lower one, so that a deep fall is not excused as chance.
     poisson = 1 / (np.nan_to_num(np.fmax(counts, lagged(counts, cycle))) + 0.5)
     bends = (times[:, None] - times).clip(min=0) * max(_BEND, 0 if draft.daily else 2 * noise) / week**1.5
+    # The pattern and the straight part of the trend may be anything, so they get a large variance.
     free = np.equal.outer(times % cycle, times % cycle) + np.outer(times, times) / week**2
     return 100 * free + bends @ bends.T + np.diag(np.maximum(noise**2, poisson))
 

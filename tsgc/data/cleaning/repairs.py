@@ -4,6 +4,7 @@ import numpy as np
 
 _MEDIAN_OF_SQUARED_NORMAL = 0.455
 _FINEST_GRAIN = 1e-3
+"""As a share of the median value."""
 
 
 def is_whole(counts: np.ndarray) -> bool:
@@ -50,8 +51,7 @@ def grain_of(values: np.ndarray) -> float:
         return float(positive.max(initial=0)) or 1.0
     # Neighbours differ by any weekly pattern too, and values a week apart by the trend.
     pairs = [(positive[lag:], positive[:-lag]) for lag in (1, 7) if lag < positive.size]
-    noise = (
-        min(np.median((one - other) ** 2 / (one + other)) for one, other in pairs) / _MEDIAN_OF_SQUARED_NORMAL
-    )
+    noise = min(np.median((one - other) ** 2 / (one + other)) for one, other in pairs)
+    noise /= _MEDIAN_OF_SQUARED_NORMAL
     steps = np.diff(np.unique(positive))
     return float(max(noise, steps.min() if steps.size else 0, _FINEST_GRAIN * np.median(positive)))

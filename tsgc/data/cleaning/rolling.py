@@ -11,7 +11,7 @@ from tsgc.data.series import CountSeries
 from tsgc.data.spacing import calendar
 
 _SLACKS = (1e-6, 1e-3, 1e-2, 0.1, 1.0)
-"""How far the sums may be missed, as a variance beside that of a step: rounded or revised ones need more."""
+"""The weights of smoothness against matching the sums, tried in turn. Rounded or revised sums need more."""
 _HIGHEST = {"percent": 100.0, "proportion": 1.0}
 _NEGATIVE_SHARE = 0.01
 """The tightest fit is taken whose negative values add up to no more than this share of the total."""

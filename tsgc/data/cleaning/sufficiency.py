@@ -11,6 +11,7 @@ from tsgc.periods import DAILY, Frequency, frequency_of
 from tsgc.wording.numbers import count, day, plural
 
 _HANDFUL = 10
+"""Fewer cases than this in a week (or longer period) support no trend."""
 _BREAK_DAYS, _BREAK_PERIODS = 56, 4
 
 

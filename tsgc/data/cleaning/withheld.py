@@ -28,11 +28,11 @@ def estimate_withheld(draft: Draft) -> None:
         return
     lower, width = draft.counts[at], draft.width[at]
     possible = lower[:, None] + width[:, None] * np.linspace(0, 1, _GRID)
-    chances = np.ones_like(possible)
-    if draft.whole:  # Each whole number once.
+    allowed = np.ones_like(possible)
+    if draft.whole:  # Rounding repeats values, and each whole number is allowed once.
         possible = possible.round()
-        chances[:, 1:] = np.diff(possible) > 0
-    expected = _expected(draft, at, possible, chances)
+        allowed[:, 1:] = np.diff(possible) > 0
+    expected = _expected(draft, at, possible, allowed)
 
     # Rounding the running sum keeps whole counts whole, without pushing them all one way.
     above = np.diff((expected - lower).cumsum().round(), prepend=0) if draft.whole else expected - lower
