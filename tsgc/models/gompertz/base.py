@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, Literal, get_args
 
 import numpy as np
 import pandas as pd
@@ -23,7 +23,6 @@ from tsgc.models.gompertz.system import System
 from tsgc.models.gompertz.variances import Variances, given_prior, imposed_parameters
 
 SeasonalType = Literal["trigonometric", "none"]
-SEASONAL_TYPES = ("trigonometric", "none")
 
 
 class SSModelBase:
@@ -53,6 +52,7 @@ class SSModelBase:
         self._observe((Counts.read(Y, new),), q, regressors, ar1)
 
     def _observe(self, series: tuple[Counts, ...], q: float | None, regressors: Any, ar1: bool) -> None:
+        """Set up the model for the target series and any leading one."""
         target = series[TARGET]
         self.Y = pd.Series(target.total, target.dates, name=target.name)
         self.q = _checked_q(q)
@@ -133,7 +133,9 @@ class SSModelBase:
         `pars` holds their logarithms: the irregular's, the slope's unless `q` sets it, and the
         seasonal's unless `sea_type` is "none".
         """
-        names = ["irregular", *["slope"] * (q is None), *["seasonal"] * _is_seasonal(sea_type)]
+        names = ["irregular", "slope"] if q is None else ["irregular"]
+        if _is_seasonal(sea_type):
+            names.append("seasonal")
         if ("seasonal" in names) != ("seasonal" in model.parameters):
             raise InputError(f"sea_type '{sea_type}' is not the one that the model was built with.")
         if len(pars) != len(names):
@@ -160,7 +162,7 @@ class SSModelBase:
 
     def _blocks(self, period: int | None) -> list[Block]:
         regressions = [blocks.regression(column) for _, column in self.regressors.items()]
-        return self._core_blocks(period) + [blocks.autoregression()] * bool(self.ar1) + regressions
+        return self._core_blocks(period) + ([blocks.autoregression()] if self.ar1 else []) + regressions
 
     def _reinitialise(self, reinit_date: Any) -> None:
         """Find the position of each date. A wave can only start from a period in which the totals rose."""
@@ -187,12 +189,12 @@ class SSModelBase:
             self._restarts = sorted({*self._restarts, int(possible[0])})
 
     def _segments(self) -> list[Segment]:
-        return [
-            Segment(
-                self._series, r + 1, last, tuple(one.before[r] if r >= 0 else 0.0 for one in self._series)
-            )
-            for r, last in pairwise([-1, *self._restarts, len(self.Y) - 1])
-        ]
+        """Split the window after each reinitialisation date r. A later wave counts from the total Y_{r−1}."""
+        segments = []
+        for r, last in pairwise([-1, *self._restarts, len(self.Y) - 1]):
+            bases = tuple(one.before[r] if r >= 0 else 0.0 for one in self._series)
+            segments.append(Segment(self._series, r + 1, last, bases))
+        return segments
 
     def _original(self, results: FilterResults, wanted: list[Block]) -> FilterResults:
         """Return the wave of the original results in which the first reinitialisation falls."""
@@ -210,6 +212,7 @@ class SSModelBase:
         return results
 
     def _next_wave(self, earlier: FilterResults, segment: Segment, wanted: list[Block]) -> FilterResults:
+        """Filter a wave with the variances of the one before, starting from that wave's last state."""
         date = self.Y.index[segment.first - 1]
         totals = earlier.segment.totals(earlier.Y.index.get_loc(date))
         if not (totals > 0).all():
@@ -241,8 +244,8 @@ class SSModelBase:
 
 
 def _is_seasonal(sea_type: str) -> bool:
-    if sea_type not in SEASONAL_TYPES:
-        hint = did_you_mean(str(sea_type), SEASONAL_TYPES)
+    if sea_type not in get_args(SeasonalType):
+        hint = did_you_mean(str(sea_type), get_args(SeasonalType))
         raise InputError(f"sea_type must be 'trigonometric' or 'none', not {sea_type!r}.{hint}")
     return sea_type != "none"
 

@@ -26,14 +26,14 @@ class Counts:
     before: np.ndarray  # the total one period earlier
     new: np.ndarray
     usable: np.ndarray  # the new counts as the filter sees them: positive, or NaN
-    closed: np.ndarray  # where reports are missed as a habit, such as every weekend
+    closed: np.ndarray  # where reports are regularly missed, such as every weekend
     cleaned: CleanSeries | None = None  # where the counts came from, if they were cleaned
 
     @classmethod
     def read(cls, cumulative: Any, new: Any = None, name: str = "Y") -> "Counts":
         """Check a cumulative series. `new`, if given, replaces its differences; its NaNs are left out.
 
-        A CleanSeries as `new` is taken as it is, but for doubtful counts at its end, which get no weight.
+        A CleanSeries as `new` is taken as it is, except for doubtful counts at its end, which get no weight.
         """
         cleaned = new if isinstance(new, CleanSeries) else None
         new = cleaned.settled if cleaned else new
@@ -74,7 +74,7 @@ class Counts:
         return self.cleaned.is_counts if self.cleaned else is_whole(self.total)
 
     def as_reported(self, log_growth: np.ndarray) -> np.ndarray:
-        """Return coming log growth rates (time first), moved onto the days that habitually have reports."""
+        """Move forecast growth (log rates, time first) from the `closed` weekdays to those with reports."""
         closed = self.closed[-(self.frequency.seasonal_period or 1) :]
         shift = np.where(closed, -np.inf, -np.log1p(-closed.mean()))
         return (log_growth.T + np.resize(shift, len(log_growth))).T
@@ -103,7 +103,7 @@ class Counts:
             f"The last doubtful counts{of} are left out": np.isnan(self.new) & ~unknown,
         }
         return falls + [
-            f"{text}: {_listed(self.dates[where & begun], unit)}."
+            f"{text}: {_dates_in_brief(self.dates[where & begun], unit)}."
             for text, where in kinds.items()
             if (where & begun).any()
         ]
@@ -117,7 +117,8 @@ def _on_dates(new: Any, dates: pd.DatetimeIndex, name: str) -> np.ndarray:
     return series.reindex(dates).to_numpy()
 
 
-def _listed(dates: pd.DatetimeIndex, unit: str) -> str:
+def _dates_in_brief(dates: pd.DatetimeIndex, unit: str) -> str:
+    """Write up to three dates in full, and more as their number and range."""
     if len(dates) <= 3:
         return ", ".join(dates.strftime("%Y-%m-%d"))
     return f"{len(dates)} {unit}s between {dates[0]:%Y-%m-%d} and {dates[-1]:%Y-%m-%d}"

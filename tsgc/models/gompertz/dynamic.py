@@ -38,9 +38,9 @@ class SSModelDynamicGompertz(SSModelBase):
         sea_period: int | None = None,
     ) -> KalmanOutput:
         """Return the fitted state-space model of the cumulative series `y`."""
-        return self._of(y, q).estimate(sea_type, sea_period).output
+        return self._same_model_for(y, q).estimate(sea_type, sea_period).output
 
-    def _of(self, y: Any, q: float | None) -> SSModelBase:
+    def _same_model_for(self, y: Any, q: float | None) -> SSModelBase:
         return SSModelBase(y, q, regressors=self.regressors, ar1=self.ar1)
 
 
@@ -88,6 +88,6 @@ class SSModelDynGompertzReinit(SSModelDynamicGompertz):
         self.original_results = original_results
         self.use_presample_info = use_presample_info
 
-    def _of(self, y: Any, q: float | None) -> SSModelBase:
+    def _same_model_for(self, y: Any, q: float | None) -> SSModelBase:
         presample = self.original_results, self.use_presample_info
         return type(self)(y, q, self.reinit_dates, *presample, regressors=self.regressors, ar1=self.ar1)

@@ -14,7 +14,7 @@ LARGEST_RATIO = 1e8
 KNEES = {"irregular": 1e-3, "slope": 1e-4, "seasonal": 1e-3}
 OTHER_KNEE = 0.1
 
-# The likelihood can have several maxima, so every search starts from a grid.
+# The likelihood can have several maxima, so every search starts from a grid: LINE for a single ratio.
 LINE = (0, 1e-6, 1e-3, 1e-2, 1e-1, 3, 1e3)
 GRID = {
     "irregular": (0.03, 0.3),
@@ -25,7 +25,7 @@ GRID = {
     "ar1": (0.3, 10),
     "phi": (-0.4, 0.3, 0.8),
 }
-STARTS = 2
+STARTS = 2  # the best points of the grid from which to climb
 BURN_IN = 4  # sweeps of the Metropolis chain, for each parameter
 
 
@@ -80,9 +80,10 @@ def standard_errors(likelihood: Likelihood, parameters: Parameters) -> dict[str,
     from statsmodels.tools.numdiff import approx_hess3
 
     largest = max(value for name, value in parameters.items() if name != "phi")
+    estimated = ["irregular", *likelihood.free] if likelihood.concentrated else likelihood.free
     names = [
         name
-        for name in ["irregular"] * likelihood.concentrated + likelihood.free
+        for name in estimated
         if (abs(parameters[name]) < LARGEST_PHI if name == "phi" else parameters[name] > 1e-6 * largest)
     ]
     if not names:

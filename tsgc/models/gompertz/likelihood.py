@@ -26,8 +26,8 @@ class Likelihood:
             self.imposed.setdefault("irregular", max(self.imposed["slope"] / q, SMALLEST_VARIANCE))
         self.q = None if "slope" in self.imposed else q
         self.concentrated = system.prior is None and not self.imposed.keys() - {"phi"}
-        settled = {*self.imposed, "slope" if self.q is not None else "", "irregular" * self.concentrated}
-        self.free = [name for name in names if name not in settled]
+        derived = {"slope": self.q is not None, "irregular": self.concentrated}
+        self.free = [name for name in names if name not in self.imposed and not derived.get(name)]
         self._unit = 1.0 if self.concentrated else self.imposed.get("irregular") or self._rough_variance()
 
         # Which observations are diffuse does not depend on the parameters.
@@ -77,6 +77,7 @@ class Likelihood:
         return float(np.log(variances).sum()), float((errors**2 / variances).sum())
 
     def _rough_variance(self) -> float:
+        """Guess σ²_ε from the target's differences, as the scale of the search when none is imposed."""
         seen = self.system.observed[:, 0][~np.isnan(self.system.observed[:, 0])]
         return max(float(np.var(np.diff(seen))) / 2, SMALLEST_VARIANCE) if seen.size > 2 else 1.0
 

@@ -12,8 +12,8 @@ from tsgc.models.gompertz.likelihood import Likelihood
 from tsgc.models.gompertz.system import DIFFUSE_TOLERANCE, InitialState, Parameters, System
 from tsgc.models.gompertz.variances import Variances
 
-# A smooth regressor leaves the level this uncertain for a while after the diffuse phase proper.
-AS_GOOD_AS_DIFFUSE = 3
+# A level with a larger sd is shown as unknown. A smooth regressor can cause that after the diffuse phase.
+LARGEST_LEVEL_SD = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,7 +105,7 @@ class KalmanOutput:
     def level(self, states: States) -> tuple[np.ndarray, np.ndarray]:
         """Return the mean and sd of the level: δ, and the lasting effect of any regressors."""
         mean, sd = states.combine(self.system.level_loadings)
-        mean[:-1][sd[:-1] > AS_GOOD_AS_DIFFUSE] = np.nan
+        mean[:-1][sd[:-1] > LARGEST_LEVEL_SD] = np.nan
         return mean, sd
 
     def components(self, states: States) -> pd.DataFrame:

@@ -118,7 +118,7 @@ class FilterResults(Displayable):
 
     @cached_property
     def last_total(self) -> float:
-        """The total from which forecasts accumulate. The fit fills in final periods that lack theirs."""
+        """The total from which forecasts accumulate. Fitted growth fills in any missing last totals."""
         totals = self.counts.total - self.segment.bases[TARGET]
         at = np.flatnonzero(~np.isnan(totals))[-1]
         if not totals[at] > 0:
@@ -137,9 +137,8 @@ class FilterResults(Displayable):
         """Return the growth of new counts per period, g_y = exp(δ) + γ, alone or beside g, δ and γ."""
         states = self._states(smoothed)
         delta, gamma = self.output.level(states)[0], states.state(SLOPE)[0]
-        table = self._table(
-            {"g_y": np.exp(delta) + gamma, "g": np.exp(delta), "delta": delta, "gamma": gamma}
-        )
+        g = np.exp(delta)
+        table = self._table({"g_y": g + gamma, "g": g, "delta": delta, "gamma": gamma})
         return table if return_components else table["g_y"]
 
     def get_gy_ci(self, smoothed: bool = False, confidence_level: float = 0.68) -> pd.DataFrame:
@@ -158,9 +157,8 @@ class FilterResults(Displayable):
         linear: bool = False,
     ) -> pd.DataFrame:
         """Return Rt for a generation time in days, or for its mass function from lag 0: fit, lower, upper."""
-        return rates.reproduction_number(
-            self.daily_growth(smoothed, confidence_level), generation_time, linear
-        )
+        growth = self.daily_growth(smoothed, confidence_level)
+        return rates.reproduction_number(growth, generation_time, linear)
 
     def doubling_time(self, smoothed: bool = False, confidence_level: float = 0.68) -> pd.DataFrame:
         """Return days to double, or minus the days to halve. Bounds are NaN where growth may be zero."""
@@ -179,8 +177,9 @@ class FilterResults(Displayable):
     def predict_all(self, n_ahead: int, sea_on: bool = False, return_all: bool = False) -> Prediction:
         """Forecast ln g and the states. `return_all` puts their filtered values first."""
         future = self.ahead(n_ahead)
-        parts = [(self.output, self.output.filtered)] * return_all + [(future, future.smoothed)]
-        dates = self.segment.dates.append(future.system.dates) if return_all else future.system.dates
+        parts, dates = [(future, future.smoothed)], future.system.dates
+        if return_all:
+            parts, dates = [(self.output, self.output.filtered), *parts], self.segment.dates.append(dates)
         known = np.concatenate([states.known for _, states in parts])
         mean = np.concatenate([states.mean for _, states in parts])
         cov = np.concatenate([states.cov for _, states in parts])

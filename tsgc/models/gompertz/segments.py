@@ -22,7 +22,7 @@ SPARE_OBSERVATIONS = 3
 class Segment:
     """The periods `first` to `last` of a window, with each series' total counted from its base.
 
-    The first series is the target. A leading series is aligned with it, and so runs on beyond it.
+    The first series is the target. A leading series is moved onto the target's dates, so it ends later.
     """
 
     series: tuple[Counts, ...]
@@ -74,7 +74,7 @@ def informative(blocks: list[Block], segment: Segment) -> list[Block]:
 
 
 def fit(system: System, q: float | None, imposed: Parameters) -> KalmanOutput:
-    """Estimate whatever is not imposed, after checking that the data can."""
+    """Estimate whatever is not imposed, after checking that the data are enough for it."""
     likelihood = Likelihood(system, q, imposed)
     estimated = likelihood.concentrated or bool(likelihood.free)
     _check_enough(system, SPARE_OBSERVATIONS if estimated else 0)
@@ -101,12 +101,12 @@ def restart(earlier: KalmanOutput, date: pd.Timestamp, shifts: np.ndarray) -> In
     mean[SLOPE] = 0
     if len(shifts) > LEAD:
         mean[system.states.index("lead_level")] += shifts[LEAD] - shifts[TARGET]
-    return InitialState(
-        mean, earlier.predicted.cov[at] * np.equal.outer(system.is_seasonal, system.is_seasonal)
-    )
+    same_kind = np.equal.outer(system.is_seasonal, system.is_seasonal)
+    return InitialState(mean, earlier.predicted.cov[at] * same_kind)
 
 
 def _check_enough(system: System, spare: int) -> None:
+    """Refuse a series with fewer observations than its diffuse states need, plus `spare`."""
     for equation, name in enumerate(["series", "leading series"][: system.observed.shape[1]]):
         own = [span for block, span in system.spans if block.equations[0] == equation]
         anchored = sum(anchor[1] == equation for anchor in system.anchors)
@@ -123,6 +123,7 @@ def _check_enough(system: System, spare: int) -> None:
 
 
 def _unidentified(output: KalmanOutput) -> str:
+    """Say why some states are still diffuse at the end of the window."""
     known = {
         f"'{block.regressor.name}'": output.predicted.known[-1, span].all()
         for block, span in output.system.spans

@@ -39,18 +39,16 @@ def draw_future(output: KalmanOutput, future: System, draws: int, rng: np.random
             # The common scale of the variances has an inverse χ² posterior, so each path gets its own.
             freedom = output.source.n_ordinary
             spread = np.sqrt(freedom / rng.chisquare(freedom, draws))
-    # The draws take the sets in turn, so that the first so many of them are a fair sample.
+    # The draws take the sets in turn, so that the first n draws are a fair sample for any n.
     parameter_set = np.arange(draws) % sets
     last_state = np.empty((draws, len(future.states)))
     series = np.empty((len(future.dates), future.observed.shape[1] + 2, draws))
     for number, drawn in enumerate(parameters):
         members = slice(number, None, sets)
-        last_state[members], series[..., members] = _Simulator(output, future, drawn).draw(
-            spread[members], rng
-        )
-    return Draws(
-        parameters, parameter_set, spread, last_state, series[:, -2], series[:, -1], series[:, TARGET]
-    )
+        simulator = _Simulator(output, future, drawn)
+        last_state[members], series[..., members] = simulator.draw(spread[members], rng)
+    level, slope = series[:, -2], series[:, -1]
+    return Draws(parameters, parameter_set, spread, last_state, level, slope, series[:, TARGET])
 
 
 def draw_past_levels(
@@ -75,9 +73,8 @@ def draw_past_levels(
         gains = np.linalg.solve(run.predicted.cov[start + 1 : -1] + 1e-18 * np.eye(len(vague)), moved)
         noise = rng.standard_normal((len(mean), members.sum(), len(vague))) * drawn.spread[members, None]
         offsets = mean[:, None] - run.predicted.mean[start + 1 : -1, None] @ gains
-        states = np.concatenate(
-            [offsets + noise @ _root(cov - moved.mT @ gains), [drawn.last_state[members]]]
-        )
+        offsets = offsets + noise @ _root(cov - moved.mT @ gains)
+        states = np.concatenate([offsets, [drawn.last_state[members]]])
         for t in reversed(range(len(mean))):
             states[t] += states[t + 1] @ gains[t]
         levels[:, members] = np.einsum("tdi,ti->td", states, system.level_loadings[start:])
@@ -107,9 +104,8 @@ class _Simulator:
             series = self.respond(np.eye(size, size + 1))[1]
             responses = series[:, : seen.shape[1]][seen[: len(series)]]
             expected, effects = responses[:, -1:], responses[:, :-1] - responses[:, -1:]
-            noise[:size] += np.linalg.pinv(effects) @ (
-                observed[seen][:, None] - expected - effects @ noise[:size]
-            )
+            missed = observed[seen][:, None] - expected - effects @ noise[:size]
+            noise[:size] += np.linalg.pinv(effects) @ missed
         return self.respond(noise)
 
     def respond(self, noise: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -128,6 +124,7 @@ class _Simulator:
         return first.T, np.concatenate([observations, self.trend @ states], axis=1)
 
     def _size(self, periods: int) -> int:
+        """Return how many normal variables one draw of that many periods takes."""
         return len(self.mean) + periods * len(self.sds)
 
 

@@ -17,12 +17,13 @@ Parameters = Mapping[str, float]
 
 # statsmodels counts an observation as diffuse when the diffuse part of its variance exceeds this.
 DIFFUSE_TOLERANCE = 1e-10
+# The level includes each regressor at its median over this many periods.
 RECENT_PERIODS = 7
 
 
 @dataclass(frozen=True, eq=False)
 class InitialState:
-    """The distribution of the first so many states on the first date."""
+    """The distribution on the first date of the leading states, as many as `mean` has entries."""
 
     mean: np.ndarray
     cov: np.ndarray
@@ -76,7 +77,7 @@ class System:
 
     @cached_property
     def level_loadings(self) -> np.ndarray:
-        """What picks the level δ_t + β′x̃_t from the state, as date × state.
+        """The loadings that give the level δ_t + β′x̃_t from the state, as date × state.
 
         δ alone depends on where a regressor has its zero. x̃ is the median of its recent values, which
         follows a lasting change and ignores a holiday.
@@ -114,7 +115,7 @@ class System:
         return np.array([parameters[name] for name in NOISES[: self.observed.shape[1]]])
 
     def filter(self, parameters: Parameters) -> Any:
-        """Return statsmodels' bare filter after a pass, with its states multiplied by `units`.
+        """Return statsmodels' low-level filter object after a pass, with its states multiplied by `units`.
 
         Its arrays hold until the next pass. The public `filter` copies them all, which takes twice as
         long as the pass, and `loglike` does not reveal the scale that it concentrates out.
@@ -126,7 +127,7 @@ class System:
         return kalman._filter()
 
     def smooth(self, parameters: Parameters) -> Any:
-        """Return statsmodels' bare smoother after a pass, on the same terms."""
+        """Return statsmodels' low-level smoother object after a pass, with the same caveats as `filter`."""
         self.filter(parameters)
         return self._kalman._smooth()
 

@@ -10,9 +10,9 @@ from tsgc.periods import DAILY, Frequency
 
 # Among counts above this, chance all but never gives a zero (Poisson: 1 in 22,000).
 LARGE_COUNT = 10
-# So many zeros in a row are more than a pause between two reports.
+# This many zeros in a row are more than a pause between two reports.
 LONG_RUN_DAYS, LONG_RUN_PERIODS = 7, 3
-# The positive counts on each side of a run by which it is judged.
+# A run of zeros is judged by this many positive counts on each side.
 NEIGHBOURS = 3
 
 
@@ -32,18 +32,19 @@ def treat_zeros(
     positive, pauses = np.flatnonzero(new > 0), np.zeros(len(new), dtype=bool)
     if not positive.size or not (new == 0).any():
         return usable, pauses
-    one = 1.0 if is_whole(new) else min(grain_of(new), new[positive].min())
+    grain = 1.0 if is_whole(new) else min(grain_of(new), new[positive].min())
     long_run = LONG_RUN_DAYS if frequency == DAILY else LONG_RUN_PERIODS
     for start, stop in runs(new == 0):
         at = positive.searchsorted(start)
         earlier, later = positive[max(at - NEIGHBOURS, 0) : at], positive[at : at + NEIGHBOURS]
         typical = min(np.median(new[side]) for side in (earlier, later) if side.size)
-        if typical <= LARGE_COUNT * one or (stop - start >= long_run and not later.size):
-            usable[start:stop] = one / (2 * np.arange(1, stop - start + 1))
+        if typical <= LARGE_COUNT * grain or (stop - start >= long_run and not later.size):
+            usable[start:stop] = grain / (2 * np.arange(1, stop - start + 1))
         else:
             pauses[start:stop] = stop - start < long_run
-    closed, share = _habits(pauses, frequency.seasonal_period)
-    for start, report in [] if cleaned else find_batches(new / one, frequency):
+    closed, share = _recurring(pauses, frequency.seasonal_period)
+    batches = [] if cleaned else find_batches(new / grain, frequency)
+    for start, report in batches:
         # Halfway, on the log scale, between one period's count and that of the whole batch.
         midpoint = math.sqrt(report - start + 1) * level_before(new, start)
         if np.isnan(usable[start]) and not closed[start:report].all() and new[report] > midpoint:
@@ -51,8 +52,8 @@ def treat_zeros(
     return usable * share, closed
 
 
-def _habits(pauses: np.ndarray, cycle: int | None) -> tuple[np.ndarray, np.ndarray | float]:
-    """Return the pauses that recur a cycle apart, and the share of each trailing cycle that has none."""
+def _recurring(pauses: np.ndarray, cycle: int | None) -> tuple[np.ndarray, np.ndarray | float]:
+    """Return the pauses that recur a cycle apart, and each period's share of open days in its last cycle."""
     if cycle is None or len(pauses) <= cycle:
         return np.zeros_like(pauses), 1.0
     padded = np.pad(pauses, cycle)
