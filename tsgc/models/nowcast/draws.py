@@ -10,6 +10,7 @@ CORRELATION_RANGE = 3.0
 LARGEST_ERROR = 3.0
 """No draw's changes stray further from those expected, in logs."""
 LARGEST_POISSON = 1e12
+"""Larger amounts are rounded instead: Poisson noise is negligible there, and NumPy's sampler has a limit."""
 
 
 def draw_finals(
@@ -18,7 +19,7 @@ def draw_finals(
     """Return final counts, by age and draw. Removals are drawn apart, so that a count can fall."""
     spread = np.sqrt(np.log1p(error**2))[:, None]
     shock = LARGEST_ERROR * np.tanh(spread * _shocks(len(error), draws, rng) / LARGEST_ERROR)
-    dispersion = (expected.variance / expected.moving.clip(1e-9))[:, None]
+    dispersion = (expected.variance / expected.pending.clip(1e-9))[:, None]
     added = expected.additions[:, None] * np.exp(shock)
     removed = expected.removals[:, None] * np.exp(-shock)
     changes = _scatter(added, dispersion, whole, rng) - _scatter(removed, dispersion, whole, rng)
@@ -41,6 +42,5 @@ def _scatter(means: np.ndarray, dispersion: np.ndarray, whole: bool, rng: np.ran
     amounts = rng.gamma(means / scale + 0.0, scale)  # numpy refuses a shape of −0
     if not whole:
         return amounts
-    return np.where(
-        amounts < LARGEST_POISSON, rng.poisson(amounts.clip(max=LARGEST_POISSON)), amounts.round()
-    )
+    counts = rng.poisson(amounts.clip(max=LARGEST_POISSON))
+    return np.where(amounts < LARGEST_POISSON, counts, amounts.round())

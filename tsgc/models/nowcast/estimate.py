@@ -1,10 +1,11 @@
 """From a table of reports to a nowcast."""
 
-from typing import Any
+from typing import Any, get_args
 
 import numpy as np
 import pandas as pd
 
+from tsgc.data.options import Measure
 from tsgc.errors import InputError
 from tsgc.models.arguments import as_date, whole_number
 from tsgc.models.nowcast.draws import draw_finals
@@ -23,9 +24,9 @@ from tsgc.wording.numbers import day, plural
 
 DRAWS = 1000
 LEAST_REPORTS = 3
-"""With fewer, one correction could not be told from a habit."""
+"""With fewer, a one-off correction could not be told from the usual delays."""
 LARGEST = {"percent": 100.0, "proportion": 1.0}
-MEASURES = ("count", "rate", "level", *LARGEST)
+MEASURES = get_args(Measure)
 
 
 class TooFewReports(InputError):

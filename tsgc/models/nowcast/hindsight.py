@@ -14,36 +14,40 @@ from tsgc.models.nowcast.triangle import Triangle
 USUAL_ERROR, USUAL_ERROR_SPREAD = 0.3, 0.7
 """The relative error that is assumed without a record, and the standard deviation of its logarithm."""
 STATED_ERROR = 0.12
-"""The same, for delays that the user states."""
+"""The relative error that is assumed for delays that the user states."""
 ERRORS = np.geomspace(0.06, 2.5, 14)
+"""The grid of relative errors on which the posterior is worked out."""
 TAIL_FREEDOM = 7
 """The degrees of freedom of the errors' Student-t distribution."""
 ERROR_MEMORY, BIAS_MEMORY = 15, 5
 """Half-lives of a past origin's weight, in weeks or longer periods."""
 WEEKLY_NOISE = 0.2
 """How far the relative error of one week's origins strays from any bias."""
-STRAIN_SPREAD, BIAS_SPREAD = 0.5, 0.3
+GROWTH_EFFECT_SPREAD, BIAS_SPREAD = 0.5, 0.3
 """Prior standard deviations, about zero, of the effect of growth on late reports and of a steady bias."""
 LARGEST_GROWTH = 0.4
 
 
 def with_hindsight(triangle: Triangle, expected: Outstanding, stated: bool) -> tuple[Outstanding, np.ndarray]:
-    """Return what is outstanding at present, freed of past bias, and its relative error at each age."""
+    """Return what is outstanding at present, corrected for past bias, and its relative error at each age."""
     week = triangle.frequency.block
     errors, resolved = _outcomes(triangle, expected)
-    strain, drift = _bias(expected, errors, resolved, week)
-    factors = np.exp(strain + drift)[:, None]
+    from_growth, drift = _bias(expected, errors, resolved, week)
+    factors = np.exp(from_growth + drift)[:, None]
     errors -= (factors[:-1] - 1) * resolved * expected.additions[:-1]
     expected = replace(expected, additions=expected.additions * factors)
     present, unseen = expected[-1], triangle.now - triangle.reports[-1]
     error = _relative_errors(expected[:-1], errors, resolved, week, STATED_ERROR if stated else USUAL_ERROR)
     error = error[(np.arange(triangle.final_age) - unseen).clip(0)]
     # Delays that have drifted may drift as far again.
-    return present, np.sqrt(error**2 + drift**2 + (present.doubt / present.moving.clip(1e-9)) ** 2)
+    return present, np.sqrt(error**2 + drift**2 + (present.doubt / present.pending.clip(1e-9)) ** 2)
 
 
 def _outcomes(triangle: Triangle, expected: Outstanding) -> tuple[np.ndarray, np.ndarray]:
-    """Return today's expected finals less each past origin's, and the share of its changes that are in."""
+    """Return each past nowcast's error as far as it is known today, and the share that is known.
+
+    The error is today's expected final count less the one expected then. Both are by origin and age.
+    """
     final_age, past, present = triangle.final_age, expected[:-1], expected[-1]
     age_now = np.arange(final_age) + past.waited[:, None]
     today = np.concatenate([present.final, triangle.finished[::-1], [0]])
@@ -55,18 +59,21 @@ def _outcomes(triangle: Triangle, expected: Outstanding) -> tuple[np.ndarray, np
 def _bias(
     expected: Outstanding, errors: np.ndarray, resolved: np.ndarray, week: int
 ) -> tuple[np.ndarray, float]:
-    """Return the additions' bias in logs: each origin's from growth, and one for all. Both are 0 by default.
+    """Return the log bias of the expected additions: a part for each origin's growth, and a common drift.
 
     Reporting often slows while counts rise, so past relative errors are regressed on growth. What is left
     counts as far as it has lately kept one sign, as it does while delays lengthen steadily.
     """
     past, growth = expected[:-1], expected.growth.clip(-LARGEST_GROWTH, LARGEST_GROWTH)
-    came = (resolved * past.moving).sum(axis=1) + 1e-9
-    done = came / (past.moving.sum(axis=1) + 1e-9)
-    noise = WEEKLY_NOISE**2 + (past.variance.sum(axis=1) * done + past.doubt.sum(axis=1) ** 2) / came**2
-    weights = done**2 * _weeks_apart(past.waited, week) / noise
-    missed = (errors.sum(axis=1) / came).clip(-1, 1)
-    slope = (weights * growth[:-1]) @ missed / (weights @ growth[:-1] ** 2 + STRAIN_SPREAD**-2)
+    arrived = (resolved * past.pending).sum(axis=1) + 1e-9
+    arrived_share = arrived / (past.pending.sum(axis=1) + 1e-9)
+    noise = (
+        WEEKLY_NOISE**2
+        + (past.variance.sum(axis=1) * arrived_share + past.doubt.sum(axis=1) ** 2) / arrived**2
+    )
+    weights = arrived_share**2 * _weeks_apart(past.waited, week) / noise
+    missed = (errors.sum(axis=1) / arrived).clip(-1, 1)
+    slope = (weights * growth[:-1]) @ missed / (weights @ growth[:-1] ** 2 + GROWTH_EFFECT_SPREAD**-2)
     left, lately = missed - slope * growth[:-1], weights * 0.5 ** (past.waited / week / BIAS_MEMORY)
     steadiness = (lately @ left) ** 2 / (lately.sum() * (lately @ left**2) + 1e-12)
     return slope * growth, steadiness**2 * (lately @ left) / (lately.sum() + BIAS_SPREAD**-2)
@@ -79,16 +86,16 @@ def _relative_errors(
     ages = np.arange(errors.shape[1])
     starts = (ages - week // 2).clip(0, max(len(ages) - week, 0))
     in_week = ((ages[:, None] >= starts) & (ages[:, None] < starts + week)).astype(float)
-    came = (resolved * past.moving) @ in_week
-    done = came / (past.moving @ in_week).clip(1e-9)
-    explained = past.variance @ in_week * done + (past.doubt @ in_week) ** 2 + 0.25
-    variance = explained[..., None] + (came[..., None] * ERRORS) ** 2
+    arrived = (resolved * past.pending) @ in_week
+    arrived_share = arrived / (past.pending @ in_week).clip(1e-9)
+    explained = past.variance @ in_week * arrived_share + (past.doubt @ in_week) ** 2 + 0.25
+    variance = explained[..., None] + (arrived[..., None] * ERRORS) ** 2
     squares = (errors @ in_week)[..., None] ** 2 / variance
     likelihood = -(np.log(variance) + (TAIL_FREEDOM + 1) * np.log1p(squares / TAIL_FREEDOM)) / 2
     apart = _weeks_apart(past.waited, week)
     recency = 0.5 ** (apart[::-1].cumsum()[::-1] / ERROR_MEMORY)
     # Daily origins see much the same errors, so a week of them counts as a few.
-    posterior = np.einsum("oa,oae->ae", done**2 * (recency * np.sqrt(apart))[:, None], likelihood)
+    posterior = np.einsum("oa,oae->ae", arrived_share**2 * (recency * np.sqrt(apart))[:, None], likelihood)
     posterior -= (np.log(ERRORS / usual) / USUAL_ERROR_SPREAD) ** 2 / 2
     posterior = np.exp(posterior - posterior.max(axis=1, keepdims=True))
     return np.sqrt(posterior @ ERRORS**2 / posterior.sum(axis=1))

@@ -14,14 +14,14 @@ import numpy as np
 
 from tsgc.models.nowcast.prior import DelayPrior, fitted_prior
 from tsgc.models.nowcast.triangle import Triangle
-from tsgc.models.nowcast.weights import ordinariness, weigh_reports
+from tsgc.models.nowcast.weights import weigh_down_unusual, weigh_reports
 from tsgc.periods import DAILY
 
 DAILY_ORIGINS, ORIGINS = 120, 40
 """How many earlier nowcasts size the errors."""
 WEEKDAY_CHANGES = 5
 """A weekday's own ladder counts as much as the common one once it has seen this many changes at an age."""
-UPSET = 0.05
+LARGEST_UNUSUAL = 0.05
 """An unusual revision counts towards the spread as at most this share of a count."""
 LEAST_SHARE = 1e-6
 
@@ -54,13 +54,12 @@ def assumed_ladder(triangle: Triangle, prior: DelayPrior) -> Ladder:
     )
 
 
-def fit_ladder(triangle: Triangle, prior: DelayPrior | None = None) -> Ladder:
+def fit_ladder(triangle: Triangle, prior: DelayPrior | None) -> Ladder:
     """Fit a ladder at each of the last reports. Without a prior, a smooth curve of delays serves as one."""
-    origins = np.arange(1, len(triangle.reports))[
-        -(DAILY_ORIGINS if triangle.frequency == DAILY else ORIGINS) :
-    ]
+    most = DAILY_ORIGINS if triangle.frequency == DAILY else ORIGINS
+    origins = np.arange(1, len(triangle.reports))[-most:]
     before, after = triangle.steps
-    ordinary = ordinariness(triangle)
+    ordinary = weigh_down_unusual(triangle)
     weights, shift = weigh_reports(triangle, origins, ordinary)
     week = triangle.frequency.block
     # Steps with the same gap and weekday are added up first, which keeps the loops over ages small.
@@ -68,20 +67,18 @@ def fit_ladder(triangle: Triangle, prior: DelayPrior | None = None) -> Ladder:
     kinds, kind = np.unique(codes, return_inverse=True)
     gaps, weekdays = np.divmod(kinds, week)
     by_kind = weights[:, None, :] * (kind == np.arange(len(kinds))[:, None])
-    # What was weighted down may happen again in either direction, so it widens the draws and moves nothing.
-    upsets = (1 / ordinary - 1)[:, None] * np.minimum(
-        np.abs(after - before), UPSET * np.minimum(before, after)
-    )
-    removed = (before - after).clip(0) + upsets / 2
+    # An unusual report was weighted down, but its like may come again with either sign. So it adds equally
+    # to the removals and the additions, which widens the draws and leaves their centre alone.
+    unusual = np.minimum(np.abs(after - before), LARGEST_UNUSUAL * np.minimum(before, after))
+    removed = (before - after).clip(0) + (1 / ordinary - 1)[:, None] * unusual / 2
     sums = _Sums(by_kind @ before, by_kind @ after, by_kind @ removed, gaps, weekdays)
     prior = prior or fitted_prior(triangle, sums.before, sums.after, gaps)
     average, removals = _common_ladder(sums, prior)
     by_weekday = _weekday_ladders(sums, average) if week > 1 else average[:, None]
     share = by_weekday[np.arange(len(origins)), triangle.reports[origins] % week]
     dispersion = _dispersion(triangle, weights[-1], by_weekday[-1], removals[-1])
-    return Ladder(
-        origins, share, average, removals, prior.unseen_error * np.ones(len(origins)), shift, dispersion
-    )
+    unseen_error = np.full(len(origins), prior.unseen_error)
+    return Ladder(origins, share, average, removals, unseen_error, shift, dispersion)
 
 
 @dataclass(frozen=True, eq=False)

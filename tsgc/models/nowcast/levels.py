@@ -17,7 +17,7 @@ PREDICTION_ERROR, PREDICTION_DATES = 0.2, 3
 SHARE_ERROR = 0.1
 """The error of a date's reported share, on the logit scale."""
 WELL_KNOWN = 0.5
-"""Dates with this share reported teach the weekdays' pattern and the size of a prediction's error."""
+"""The weekday pattern and the error of a prediction are learnt from dates with this share reported."""
 PATTERN_CASES = 30
 """A weekday's level is shrunk towards the average as if by this many cases."""
 
@@ -25,7 +25,7 @@ PATTERN_CASES = 30
 def expected_finals(
     counts: np.ndarray,
     share: np.ndarray,
-    moving: np.ndarray,
+    pending: np.ndarray,
     exists: np.ndarray,
     week: int,
     dispersion: float,
@@ -35,7 +35,7 @@ def expected_finals(
     Args:
         counts: As reported, one row an origin and one column an age.
         share: The share of the final count that is expected to be in.
-        moving: The share that is still to be added, plus that to be removed.
+        pending: The share that is still to be added, plus that to be removed.
         exists: False for ages from before the series began.
         week: 7 for daily data, else 1.
         dispersion: The variance of a change, over that of a Poisson count.
@@ -44,18 +44,18 @@ def expected_finals(
     trusted = exists & (share >= WELL_KNOWN)
     pattern = _pattern(scaled_up, trusted, week)
     error = _prediction_variance(scaled_up / pattern, trusted, week)
-    noise = share.clip(max=1) * moving
-    final, variance = scaled_up.copy(), dispersion * moving * scaled_up
+    noise = share.clip(max=1) * pending
+    final, variance = scaled_up.copy(), dispersion * pending * scaled_up
     doubt = np.zeros(len(counts))
-    for age in reversed(range(np.flatnonzero(moving[:, : -2 * week].any(axis=0)).max(initial=-1) + 1)):
+    for age in reversed(range(np.flatnonzero(pending[:, : -2 * week].any(axis=0)).max(initial=-1) + 1)):
         older = slice(age + 1, age + 1 + 2 * week)
-        # Growth that was itself only predicted must not feed on itself.
+        # Carry growth on only as far as it was reported, or predictions would compound one another.
         informed = (share[:, age + 1 : age + 1 + week].mean(axis=1) / WELL_KNOWN).clip(max=1)
-        mean = pattern[:, age] * _predict(
-            final[:, older] / pattern[:, older], exists[:, older], week, informed
-        )
+        level = _predict(final[:, older] / pattern[:, older], exists[:, older], week, informed)
+        mean = pattern[:, age] * level
         # The first date has nothing before it, and a prediction of zero must not overrule a report.
         mean = np.where(exists[:, age + 1], mean, scaled_up[:, age])
+        # A Kalman update of that prediction by the count that has been reported.
         size = np.maximum(mean, counts[:, age])
         prior = size + (error + doubt + 100 * ~exists[:, age + 1]) * size**2
         reported = dispersion * noise[:, age] * size + (SHARE_ERROR * noise[:, age] * size) ** 2
@@ -76,11 +76,8 @@ def _predict(
     last, before = older[:, :week].sum(axis=1), older[:, week:].sum(axis=1)
     ratio = (last * days_before / last_days + GROWTH_CASES) / (before + GROWTH_CASES)
     growth = np.log(ratio).clip(-LARGEST_GROWTH, LARGEST_GROWTH) * 2 / (last_days + days_before)
-    return (
-        (last + 0.5)
-        / last_days
-        * np.exp((1 if week > 1 else DAMPING) * informed * growth * (last_days + 1) / 2)
-    )
+    damping = 1 if week > 1 else DAMPING
+    return (last + 0.5) / last_days * np.exp(damping * informed * growth * (last_days + 1) / 2)
 
 
 def _pattern(finals: np.ndarray, trusted: np.ndarray, week: int) -> np.ndarray:

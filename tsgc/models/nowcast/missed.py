@@ -21,7 +21,7 @@ def usable_reports(
 ) -> np.ndarray:
     """Return whether each period had a full report. `changes` has a row a period and a column a date."""
     sizes = np.abs(changes).sum(axis=1)
-    thin = _were_thin(sizes, dates, country) if frequency == DAILY else _were_stubs(sizes, changes)
+    thin = _were_thin(sizes, dates, country) if frequency == DAILY else _were_trickles(sizes, changes)
     return _were_made(sizes) & ~thin
 
 
@@ -30,7 +30,7 @@ def _were_made(sizes: np.ndarray) -> np.ndarray:
     made = np.flatnonzero(sizes > 0)
     if not made.size:
         return np.ones(len(sizes), bool)
-    # Had there been a report each period, it is unlikely that all the changes would have waited for the last.
+    # With a report in each of k periods, n changes would all fall in the last with a probability of k⁻ⁿ.
     periods = np.diff(made, prepend=-1)
     after_a_pause = sizes[made] * np.log(periods) >= UNLIKELY
     # A silence that still lasts is a pause if the reports before it were large, or came after pauses too.
@@ -53,7 +53,7 @@ def _were_thin(sizes: np.ndarray, dates: pd.DatetimeIndex, country: str | None) 
     return thin
 
 
-def _were_stubs(sizes: np.ndarray, changes: np.ndarray) -> np.ndarray:
+def _were_trickles(sizes: np.ndarray, changes: np.ndarray) -> np.ndarray:
     """Find the weekly (or rarer) reports that brought no new date, and only a trickle for the old ones."""
     usual = np.median(sliding_window_view(np.pad(sizes[:-1], (5, 0)), 5), axis=1)
     newest = np.where(changes != 0, np.arange(len(sizes)), -1).max(axis=1)

@@ -32,7 +32,7 @@ class Outstanding:
     open_share: np.ndarray
     """The additions and removals that the ladder alone expects, as a share of the final count."""
     doubt: np.ndarray
-    """The final count's error that no record can show: from delays not yet seen, or a sudden change."""
+    """The final count's error that past nowcasts cannot show: from unseen delays, or a sudden change."""
     growth: np.ndarray
     """The recent growth of the counts a week (or longer period), in logs. One number an origin."""
     waited: np.ndarray
@@ -46,20 +46,21 @@ class Outstanding:
         return self.counts + self.additions - self.removals
 
     @property
-    def moving(self) -> np.ndarray:
+    def pending(self) -> np.ndarray:
+        """All the changes still to come, whichever their sign."""
         return self.additions + self.removals
 
 
 def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
     """Return what each origin expected, by age.
 
-    The last origin speaks for the present. If reports have been missed since, its dates have aged unseen.
+    The last origin stands for the present. If reports have been missed since, its dates are older now
+    than they were at its report.
     """
     week, final_age = triangle.frequency.block, triangle.final_age
     periods = np.append(triangle.reports[ladder.origins[:-1]], triangle.now)
-    ages = np.arange(
-        final_age + triangle.now - triangle.reports[-1] + (DAYS_BEFORE if week > 1 else PERIODS_BEFORE)
-    )
+    finished = DAYS_BEFORE if week > 1 else PERIODS_BEFORE
+    ages = np.arange(final_age + triangle.now - triangle.reports[-1] + finished)
     at_report = ages - (periods - triangle.reports[ladder.origins])[:, None]
     share, removals = (
         np.take_along_axis(by_age, at_report.clip(0, final_age), axis=1) * (at_report >= 0)
@@ -68,10 +69,10 @@ def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
     counts, exists = triangle.at(ladder.origins, periods, ages), periods[:, None] >= ages
     published = ~_unpublished(triangle, counts, share, at_report)
     share, removals = share * published, np.maximum(removals, share - 1) * published
-    moving = 1 - share + 2 * removals
+    pending = 1 - share + 2 * removals
     dispersion = max(ladder.dispersion, 1 if triangle.whole else LEAST_DISPERSION)
-    final, variance = expected_finals(counts, share, moving, exists, week, dispersion)
-    # A thin report teaches nothing, but what it brought is no longer outstanding.
+    final, variance = expected_finals(counts, share, pending, exists, week, dispersion)
+    # A thin report is left out of the ladder, but what it brought is no longer outstanding.
     so_far = triangle.latest[::-1][: len(ages)]
     counts[-1, : len(so_far)] = so_far
     removed = np.maximum(removals * final, np.where(share > 1, counts - final, 0))
@@ -84,7 +85,7 @@ def find_outstanding(triangle: Triangle, ladder: Ladder) -> Outstanding:
         additions=added[unfinished],
         removals=removed[unfinished],
         variance=variance[unfinished],
-        open_share=(moving * exists)[unfinished],
+        open_share=(pending * exists)[unfinished],
         doubt=doubt[unfinished],
         growth=_growth(final, exists, week),
         waited=triangle.now - periods,

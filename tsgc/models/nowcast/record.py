@@ -13,6 +13,7 @@ SETTLED_SHARE = 0.75
 """An earlier nowcast is judged once this share of what it was waiting for should have come in."""
 COLUMNS = ["as_of", "start", "end", "reported", "fit", "lower_95", "lower_50", "upper_50", "upper_95", "now"]
 _FIRST_SHARE = 0.001
+"""A date counts as published from the delay at which this share of it is in."""
 _LEVELS = [0.5, 0.025, 0.25, 0.75, 0.975]
 
 

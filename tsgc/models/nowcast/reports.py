@@ -1,4 +1,4 @@
-"""Check a table of reports at the door, with a note for every row that cannot be used."""
+"""Check a table of reports, with a note for every row that cannot be used."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsgc.data.spacing import infer_frequency
 from tsgc.errors import InputError
-from tsgc.periods import DAILY, MONTHLY, QUARTERLY, WEEKLY, YEARLY, Frequency
+from tsgc.periods import Frequency
 from tsgc.wording.numbers import count, day, plural
 
 COLUMNS = ("date", "report_date", "count")
@@ -25,7 +26,7 @@ class Reports:
     notes: tuple[str, ...]
 
 
-def check_reports(table: Any, as_of: pd.Timestamp | None, frequency: Frequency | None = None) -> Reports:
+def check_reports(table: Any, as_of: pd.Timestamp | None, frequency: Frequency | None) -> Reports:
     """Return the rows that were known on `as_of`, which is by default the last report date."""
     if not isinstance(table, pd.DataFrame):
         raise InputError(f"reports must be a pandas DataFrame, not {type(table).__name__}.")
@@ -46,22 +47,19 @@ def check_reports(table: Any, as_of: pd.Timestamp | None, frequency: Frequency |
     if not (usable & ~undated).any():
         raise InputError(f"None of the {plural(len(table), 'row')} has a date, a report date and a count.")
     if undated.any():
-        notes.append(
-            f"{_rows(undated, changes)} no report date, and counted as reported after the median delay."
-        )
+        done = "counted as reported after the median delay"
+        notes.append(f"{_rows(undated, changes)} no report date, and {done}.")
         dated = usable & ~undated
-        delays = (report_dates - dates)[dated].astype(int)
-        usual = np.quantile(delays, 0.5, weights=np.abs(changes[dated]) + 1e-9, method="inverted_cdf")
-        report_dates[undated] = np.minimum(dates[undated] + max(usual, 0), report_dates[dated].max())
-    frequency = frequency or _frequency(np.unique(dates[usable]))
+        usual = _median_delay(report_dates[dated] - dates[dated], changes[dated])
+        report_dates[undated] = np.minimum(dates[undated] + usual, report_dates[dated].max())
+    frequency = frequency or infer_frequency(pd.DatetimeIndex(np.unique(dates[usable])))
     # A week is dated by its last day, so its first cases can be reported before its date.
     early = usable & ((dates - report_dates).astype(int) >= frequency.days)
     if early.sum() > usable.sum() / 2:
         raise InputError(f"{_rows(early, changes)} a report date before the date. Are the two swapped?")
     if early.any():
-        notes.append(
-            f"{_rows(early, changes)} a report date before the date, and counted as reported on the date."
-        )
+        done = "counted as reported on the date"
+        notes.append(f"{_rows(early, changes)} a report date before the date, and {done}.")
     report_dates = np.maximum(dates, report_dates)
     last = report_dates[usable].max() if as_of is None else np.datetime64(as_of.date())
     known = usable & (report_dates <= last)
@@ -69,6 +67,11 @@ def check_reports(table: Any, as_of: pd.Timestamp | None, frequency: Frequency |
         first = day(report_dates[usable].min())
         raise InputError(f"Nothing had been reported by {day(str(last))}: the first report is from {first}.")
     return Reports(dates[known], report_dates[known], changes[known], last, frequency, tuple(notes))
+
+
+def _median_delay(delays: np.ndarray, changes: np.ndarray) -> int:
+    """Return the median delay in days, by case rather than by row, and never below zero."""
+    return max(np.quantile(delays.astype(int), 0.5, weights=np.abs(changes) + 1e-9, method="inverted_cdf"), 0)
 
 
 def _rows(chosen: np.ndarray, changes: np.ndarray) -> str:
@@ -99,15 +102,3 @@ def _numbers(column: pd.Series) -> np.ndarray:
             f"{plural(int(unread.sum()), 'row')}, such as '{column[unread].iloc[0]}'."
         )
     return numbers
-
-
-def _frequency(dates: np.ndarray) -> Frequency:
-    """Return the longest period on whose calendar all the dates lie. Dates without cases may be absent."""
-    if len(dates) < 2:
-        return DAILY
-    months = dates.astype("datetime64[M]")
-    days_in = dates - months.astype("datetime64[D]")
-    if (days_in == days_in[0]).all() or ((dates + 1).astype("datetime64[M]") > months).all():
-        step = np.gcd.reduce(np.diff(months).astype(int))
-        return next(known for known in (YEARLY, QUARTERLY, MONTHLY) if step % known.months == 0)
-    return DAILY if (np.diff(dates).astype(int) % 7).any() else WEEKLY

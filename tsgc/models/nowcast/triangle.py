@@ -26,7 +26,8 @@ class NothingOpen(InputError):
 class Triangle:
     """Counts by report and date. Both are numbered by period, so that their difference is the date's age.
 
-    A report that was missed or thin has no row. The next one then covers several periods.
+    A report that was missed, or thin (far smaller than usual), has no row. The next one then covers several
+    periods. A step is the passage from one row to the next.
     """
 
     counts: np.ndarray
@@ -38,7 +39,7 @@ class Triangle:
     latest: np.ndarray
     """Each period's count with all that is known, thin reports too."""
     offset: int
-    """The days from a period's date to the report that has the same number."""
+    """The days from a period's date to that same period's report: the delay at age 0."""
     final_age: int
     """The age, in periods, at which a count is taken as final."""
     frequency: Frequency
@@ -100,7 +101,7 @@ class Triangle:
         return np.round(self.offset + ages * self.frequency.days).astype(int)
 
 
-def build_triangle(reports: Reports, max_delay: int, whole: bool, country: str | None = None) -> Triangle:
+def build_triangle(reports: Reports, max_delay: int, whole: bool, country: str | None) -> Triangle:
     """Sort the changes into periods that end with the last report."""
     frequency = reports.frequency
     dates, report_days = _calendars(reports, max_delay)

@@ -1,7 +1,7 @@
 """How much each past report counts in the ladder.
 
-Reporting drifts but tends to come back, so a short memory and a long one together do better than any one
-between. Where the two disagree sharply, the delays have changed, and the short one takes over.
+Reporting drifts but tends to come back, so a blend of a short memory and a long one does better than a
+medium one. Where the two disagree sharply, the delays have changed, and the short one takes over.
 """
 
 import numpy as np
@@ -17,8 +17,9 @@ SHARP_CHANGE = 0.22
 UNUSUAL, VERY_UNUSUAL = 1.6, 3
 """A report is weighted down if it revises old dates, or all dates, by this many times the usual."""
 FEW_CASES, FEW_CHANGES = 10, 12
+"""Added to a report's size and to its usual revision, so that chance in small counts sets no weight."""
 CHANCE = 4
-"""Chance alone moves a mean delay from n changes by up to the root of this over n."""
+"""Chance alone moves the log of a mean delay, measured on n changes, by up to √(CHANCE / n)."""
 
 
 def weigh_reports(
@@ -37,14 +38,13 @@ def weigh_reports(
     last_week = known & (waited < max(triangle.frequency.block, 2 * gap))
     change = _change_of_delay(triangle, last_week * each, long * each, last_week @ changes)
     sharp = change**4 / (change**4 + SHARP_CHANGE**4)
-    share = (SHORT_SHARE + (1 - SHORT_SHARE) * sharp) * (
-        1 - SHORT_CHANGES / (short @ changes + SHORT_CHANGES)
-    )
+    enough = 1 - SHORT_CHANGES / (short @ changes + SHORT_CHANGES)
+    share = (SHORT_SHARE + (1 - SHORT_SHARE) * sharp) * enough
     weights = sum(
         (part / (memory * each @ sizes))[:, None] * memory * each
         for part, memory in ((share, short), (1 - share, long))
     )
-    # Scaled to the cases that they rest on, which is what a prior's weight is set against.
+    # Scale the weights to the effective number of cases, since a prior's weight is given in cases too.
     cases = np.minimum(long @ sizes, 1 / (weights**2 @ sizes))
     return weights * cases[:, None], sharp * change.clip(max=1)
 
@@ -61,16 +61,17 @@ def _change_of_delay(
     return np.sqrt((np.log(means[0] / means[1]) ** 2 - CHANCE / (changes + 1)).clip(0))
 
 
-def ordinariness(triangle: Triangle) -> np.ndarray:
-    """Return each step's weight from 0 to 1: low for a backlog or a rewriting, which foretells little.
+def weigh_down_unusual(triangle: Triangle) -> np.ndarray:
+    """Return each step's weight from 0 to 1: low for a backlog or a rewriting, which is unlikely to recur.
 
     Such a report shows most clearly in the older half of the ages, where little else happens.
     """
     old, every = slice(triangle.final_age // 2, None), slice(None)
-    return np.minimum(_usualness(triangle, old, UNUSUAL), _usualness(triangle, every, VERY_UNUSUAL))
+    return np.minimum(_weight_by_size(triangle, old, UNUSUAL), _weight_by_size(triangle, every, VERY_UNUSUAL))
 
 
-def _usualness(triangle: Triangle, ages: slice, limit: float) -> np.ndarray:
+def _weight_by_size(triangle: Triangle, ages: slice, limit: float) -> np.ndarray:
+    """Return 1 for each step that revises these ages by up to `limit` times the usual, and less beyond."""
     before, after = (counts[:, ages] for counts in triangle.steps)
     changed = (np.abs(after - before) * (before > 0)).sum(axis=1)
     exposed = np.minimum(before, after).sum(axis=1) * triangle.gaps
