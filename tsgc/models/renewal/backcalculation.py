@@ -6,7 +6,7 @@ import pandas as pd
 from tsgc.models.renewal.gaussian_process import GaussianProcess
 from tsgc.models.renewal.infections import TRACE, infectiousness
 from tsgc.models.renewal.options import BackcalcOptions, GpOptions
-from tsgc.models.renewal.parts import Design, Linearised, Values, count_cases
+from tsgc.models.renewal.parts import Design, Linearised, Values, count_scenarios
 
 
 def guide_curve(daily: np.ndarray, seeding: int, horizon: int, window: int) -> np.ndarray:
@@ -46,7 +46,7 @@ class BackCalculation:
         self.guide = np.broadcast_to(level, guide.shape)[:, None]
 
     def design(self, values: Values, days: int) -> Design:
-        offset = np.zeros((count_cases(values), self.seeding + days))
+        offset = np.zeros((count_scenarios(values), self.seeding + days))
         if not self.gp:
             return Design(offset, offset[..., None])
         waves = self.gp.waves.cumsum(axis=0) if self.options.prior == "infections" else self.gp.waves

@@ -1,20 +1,24 @@
-"""The fit's check of itself: whether the sampler settled, and whether the counts or the prior speak."""
+"""Checks of a fit: whether the sampler settled, and whether Rt rests on the counts or the prior."""
 
 import numpy as np
 
 from tsgc.models.renewal.model import RenewalModel
 from tsgc.models.renewal.parts import Values, select
 
+# The computation has settled if its diagnostics are within these three limits.
 FEWEST_HYPERPARAMETERS = 15
 LARGEST_RHAT = 2.0
 LARGEST_DRIFT = 0.5
+# An estimate is mostly the prior if more than this share of the prior's variance is left.
 MOSTLY = 0.5
 # A run of zeros pushes Rt far from its prior, yet only the prior says how far.
 FEWEST_CASES = 5
 # One dump of old cases gives a negative binomial fit an overdispersion of 2 or 3, and does it little harm.
 LARGEST_OVERDISPERSION = {"poisson": 2.5, "negbin": 10.0}
+# The prior's share is judged over at least this many days.
 SHORTEST_SPAN = 21
 NEGLIGIBLE_R = 0.05
+# Smaller differences in ln Rt do not count against convergence.
 RESOLUTION = 1e-3
 
 
@@ -62,7 +66,7 @@ def overdispersion(model: RenewalModel, states: np.ndarray, values: Values) -> f
     """Return the mean squared Pearson residual at a typical draw: about 1 if the noise is as modelled."""
     some, observation = slice(-100, None), model.observation
     fitted = states[: len(states) - model.horizon, some]
-    means = np.exp(model.log_means(fitted, select(values, some)).value[: observation.real])
+    means = np.exp(model.log_means(fitted, select(values, some)).value[: observation.n_counts])
     variances = means + (values["dispersion_kappa"][some] * means) ** 2
     return float(np.median(((model.counts.values[:, None] - means) ** 2 / variances).mean(axis=0)))
 

@@ -5,7 +5,7 @@ from functools import reduce
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, GetJsonSchemaHandler, NonNegativeFloat, model_serializer, model_validator
+from pydantic import ConfigDict, Field, NonNegativeFloat, model_serializer, model_validator
 
 from tsgc.errors import InputError
 from tsgc.options import Options
@@ -33,6 +33,8 @@ class Distribution(Options):
 
     A list of distributions stands for delays that follow one another.
     """
+
+    model_config = ConfigDict(json_schema_extra={"type": ["number", "array", "object"]})
 
     distribution: Literal["gamma", "lognormal"] = "gamma"
     """The family."""
@@ -77,12 +79,6 @@ class Distribution(Options):
         if self.sd == 0:
             return self.mean
         return {"distribution": self.distribution, "mean": self.mean, "sd": self.sd, "max": self.max}
-
-    @classmethod
-    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        schema = handler(core_schema)
-        handler.resolve_ref_schema(schema)["type"] = ["number", "array", "object"]
-        return schema
 
     @property
     def is_point(self) -> bool:

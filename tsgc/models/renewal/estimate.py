@@ -1,11 +1,11 @@
-"""The two ways in: with arguments, and with a spec's options."""
+"""Fit the renewal model: `estimate_rt` takes arguments, and `fit_renewal` a spec's options."""
 
-from numbers import Integral
 from typing import Any
 
 import pandas as pd
 
 from tsgc.errors import InputError
+from tsgc.models.arguments import whole_number
 from tsgc.models.renewal.counts import DailyLayout, breakpoint_dates, split_frame
 from tsgc.models.renewal.distributions import Distribution
 from tsgc.models.renewal.options import EtsOptions, GpOptions, RenewalOptions, RtOptions
@@ -80,24 +80,19 @@ def fit_renewal(
     imported: pd.Series | None = None,
     draws: int = 2000,
 ) -> RtResults:
-    """Fit with all settings in one object. It may serve many windows, so breakpoints may lie outside."""
+    """Fit with all settings in one object. Breakpoints outside the series are allowed, for reuse."""
     from tsgc.models.renewal.model import RenewalModel
     from tsgc.models.renewal.posterior import fit
 
     options = options or RenewalOptions()
     generation = validated(Distribution, generation_time, "generation_time")
     counts = DailyLayout.of(new, options.accumulate)
-    model = RenewalModel(counts, generation, options, _whole("horizon", horizon, 0), imported)
-    return fit(model, _whole("draws", draws, 1), _whole("seed", seed, 0))
-
-
-def _whole(name: str, number: Any, least: int) -> int:
-    if not isinstance(number, Integral) or int(number) < least:
-        raise InputError(f"{name} must be a whole number of at least {least}, not {number!r}.")
-    return int(number)
+    model = RenewalModel(counts, generation, options, whole_number(horizon, "horizon", least=0), imported)
+    return fit(model, whole_number(draws, "draws"), whole_number(seed, "seed", least=0))
 
 
 def _check_breakpoints(options: RenewalOptions, dates: pd.DatetimeIndex, horizon: int) -> None:
-    first, last = dates[0].date(), (dates[-1] + pd.Timedelta(days=_whole("horizon", horizon, 0))).date()
+    ahead = pd.Timedelta(days=whole_number(horizon, "horizon", least=0))
+    first, last = dates[0].date(), (dates[-1] + ahead).date()
     if outside := [date for date in options.breakpoints if not first <= date <= last]:
         raise InputError(f"The breakpoint on {outside[0]} lies outside the fit, {first} to {last}; drop it.")

@@ -21,7 +21,7 @@ SHARPNESS = 4
 def responses(
     alpha: np.ndarray, beta: np.ndarray, phi: np.ndarray, days: int, differenced: bool
 ) -> np.ndarray:
-    """Return the effect on x of l_1, b_1 and each innovation, in shape (cases, days, days + 1).
+    """Return the effect on x of l_1, b_1 and each innovation, in shape (scenarios, days, days + 1).
 
     k days on, the trend has added φ + ... + φᵏ times itself, and an innovation α (1 + β (φ + ... + φᵏ)).
     If `differenced`, the recursion gives the daily changes of x, and x_1 comes first among the causes.

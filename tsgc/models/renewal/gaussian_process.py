@@ -23,7 +23,7 @@ class GaussianProcess:
         }
 
     def scales(self, values: Values) -> np.ndarray:
-        """Return s_j, the root of the spectral density, in shape (cases, 1, waves)."""
+        """Return s_j, the root of the spectral density, in shape (scenarios, 1, waves)."""
         length = 2 * values["gp_lengthscale"][:, None, None] / self.points
         return values["gp_alpha"][:, None, None] * np.sqrt(length * self._spectrum(length * self.frequencies))
 

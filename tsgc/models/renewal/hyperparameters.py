@@ -1,21 +1,23 @@
 """The posterior of the hyperparameters, by adaptive importance sampling of their prior scores."""
 
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import logit, logsumexp, softmax
 
 from tsgc.errors import InputError
-from tsgc.models.renewal.laplace import in_batches, rough_state
+from tsgc.models.renewal.laplace import Normals, in_batches, rough_state
 from tsgc.models.renewal.model import RenewalModel
 from tsgc.models.renewal.sketch import Sketch, suits
 
 ROUND_SIZE = 64
 MOST_ROUNDS = 16
+# Extra first rounds that look only where a second mode may be.
 SCOUTING_ROUNDS = 3
+# The effective sample size at which the rounds stop.
 WANTED_SAMPLE = 80
+# A model with more numbers than this in its design matrix gets half as many nodes.
 LARGE_MODEL = 200_000
 DIFFERENCE_STEP = 0.02
 # No first proposal is much wider than the prior, whose curvature is 1.
@@ -67,9 +69,8 @@ class Proposal(NamedTuple):
     root: np.ndarray
 
     def draw(self, count: int, rng: np.random.Generator) -> np.ndarray:
-        return (
-            self.centre + LOGISTIC_SCALE * logit(latin_hypercube(count, len(self.centre), rng)) @ self.root.T
-        )
+        uniform = latin_hypercube(count, len(self.centre), rng)
+        return self.centre + LOGISTIC_SCALE * logit(uniform) @ self.root.T
 
     def log_density(self, scores: np.ndarray) -> np.ndarray:
         standard = np.linalg.solve(self.root, (scores - self.centre).T) / LOGISTIC_SCALE
@@ -81,9 +82,8 @@ class Proposal(NamedTuple):
         centre = weights @ scores
         covariance = (scores - centre).T * weights @ (scores - centre)
         doubt = len(centre) / (len(centre) + effective_size(weights))
-        return cls(
-            centre, np.linalg.cholesky((1 - doubt) * covariance + doubt * np.diag(np.diag(covariance) + 1e-8))
-        )
+        shrunk = (1 - doubt) * covariance + doubt * np.diag(np.diag(covariance) + 1e-8)
+        return cls(centre, np.linalg.cholesky(shrunk))
 
 
 def effort(model: RenewalModel) -> float:
@@ -108,15 +108,14 @@ def explore(model: RenewalModel, rng: np.random.Generator) -> Nodes:
     scouting = SCOUTING_ROUNDS if np.isfinite(beyond).any() else 0
     scale = effort(model)
     proposals = [Proposal(centre, np.diag(spread))]
-    extend = _extended
+    sketch = None
     if suits(model):
         sketch, proposals[0] = _near_mode(model, proposals[0], start, rng)
-        extend, scouting = partial(_sketched, sketch), 0
+        scouting = 0
     for done in range(MOST_ROUNDS + scouting):
-        nodes = extend(nodes, model, proposals[-1].draw(round(ROUND_SIZE * scale), rng), start)
-        log_weights = nodes.log_posterior - logsumexp(
-            [one.log_density(nodes.scores) for one in proposals], axis=0
-        )
+        nodes = _extended(nodes, model, proposals[-1].draw(round(ROUND_SIZE * scale), rng), start, sketch)
+        mixture = logsumexp([one.log_density(nodes.scores) for one in proposals], axis=0)
+        log_weights = nodes.log_posterior - mixture
         nodes = nodes._replace(weights=softmax(log_weights))
         if done < scouting:
             log_weights[(nodes.scores < beyond).any(axis=1)] = -np.inf
@@ -126,24 +125,31 @@ def explore(model: RenewalModel, rng: np.random.Generator) -> Nodes:
     return nodes
 
 
-def _extended(nodes: Nodes, model: RenewalModel, fresh: np.ndarray, start: np.ndarray) -> Nodes:
-    """Add fresh scores, without weights. Each climbs from the nearest of the better nodes so far."""
-    better = np.argsort(-nodes.log_posterior)[: len(nodes.scores) // 3]
-    distances = ((fresh[:, None] - nodes.scores[better]) ** 2).sum(axis=2)
-    starts = (
-        nodes.states[better[distances.argmin(axis=1)]] if better.size else start.repeat(len(fresh), axis=0)
-    )
+def _extended(
+    nodes: Nodes, model: RenewalModel, fresh: np.ndarray, start: np.ndarray, sketch: Sketch | None = None
+) -> Nodes:
+    """Add fresh scores, without weights. Their evidence comes from the sketch, if there is one."""
+    if sketch:
+        found = [(np.tile(sketch.state, (len(fresh), 1)), sketch.log_evidence(model.values(fresh)))]
+    else:
+        found = [(batch.states, batch.log_evidence) for batch in _climb(nodes, model, fresh, start)]
+    states, log_evidence = map(np.concatenate, zip((nodes.states, nodes.log_evidence), *found, strict=True))
+    if not np.isfinite(log_evidence).any():
+        raise InputError(
+            "The renewal model cannot follow these counts with these options. "
+            "Loosen the priors, or shorten the series."
+        )
+    return Nodes(np.vstack([nodes.scores, fresh]), states, log_evidence, nodes.weights)
+
+
+def _climb(nodes: Nodes, model: RenewalModel, fresh: np.ndarray, start: np.ndarray) -> Iterator[Normals]:
+    """Find the mode at each fresh score, starting from the nearest of the best third of the nodes."""
+    starts = start.repeat(len(fresh), axis=0)
+    if (better := np.argsort(-nodes.log_posterior)[: len(nodes.scores) // 3]).size:
+        distances = ((fresh[:, None] - nodes.scores[better]) ** 2).sum(axis=2)
+        starts = nodes.states[better[distances.argmin(axis=1)]]
     floors = nodes.log_posterior.max(initial=-np.inf) - _log_prior(fresh)
-    found = [
-        (batch.states, batch.log_evidence) for batch in in_batches(model, model.values(fresh), starts, floors)
-    ]
-    return _joined(nodes, fresh, found)
-
-
-def _sketched(sketch: Sketch, nodes: Nodes, model: RenewalModel, fresh: np.ndarray, _: np.ndarray) -> Nodes:
-    """Add fresh scores, without weights, by the sketch's estimate of their evidence."""
-    states = np.tile(sketch.state, (len(fresh), 1))
-    return _joined(nodes, fresh, [(states, sketch.log_evidence(model.values(fresh)))])
+    return in_batches(model, model.values(fresh), starts, floors)
 
 
 def _near_mode(
@@ -177,17 +183,6 @@ def _second_derivatives(function: Callable[[np.ndarray], np.ndarray], at: np.nda
     upper = np.zeros_like(steps)
     upper[first, second] = function(at + steps[first] + steps[second]) - single[first] - single[second]
     return (upper + np.triu(upper, 1).T + function(at[None])) / DIFFERENCE_STEP**2
-
-
-def _joined(nodes: Nodes, fresh: np.ndarray, found: list[tuple[np.ndarray, np.ndarray]]) -> Nodes:
-    """Add fresh scores with their states and evidence, which come in batches."""
-    states, log_evidence = map(np.concatenate, zip((nodes.states, nodes.log_evidence), *found, strict=True))
-    if not np.isfinite(log_evidence).any():
-        raise InputError(
-            "The renewal model cannot follow these counts with these options. "
-            "Loosen the priors, or shorten the series."
-        )
-    return Nodes(np.vstack([nodes.scores, fresh]), states, log_evidence, nodes.weights)
 
 
 def _log_prior(scores: np.ndarray) -> np.ndarray:

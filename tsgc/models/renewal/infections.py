@@ -11,6 +11,7 @@ import numpy as np
 from tsgc.models.renewal.options import RtOptions
 from tsgc.models.renewal.parts import Design, Hyperparameter, Linearised, Process, Values
 
+# The prior sd of ι, the log infections that the seeding curve gives for day 1.
 SEED_SD = 2.0
 # Keeps ratios finite where infections have died out.
 TRACE = 1e-5
@@ -117,7 +118,7 @@ class Renewal:
             self.hyperparameters["pop"] = Hyperparameter.of(depletion.options.pop)
 
     def design(self, values: Values, days: int) -> Design:
-        return self.process.design(values, days).below(np.array([self.level]), np.array([[SEED_SD]]))
+        return self.process.design(values, days).prepend(np.array([self.level]), np.array([[SEED_SD]]))
 
     def flat(self, days: int) -> np.ndarray:
         return np.append(self.level, self.process.flat(days))
@@ -151,9 +152,8 @@ class Renewal:
             return {"R": unadjusted, "R_unadjusted": unadjusted}
         if self.depletion.rebased:
             infected = infections[: self.seeding + self.depletion.start].sum(axis=0)
-            unadjusted[self.depletion.start :] *= values["pop"] / self.depletion.susceptible(
-                values["pop"], infected
-            )
+            susceptible = self.depletion.susceptible(values["pop"], infected)
+            unadjusted[self.depletion.start :] *= values["pop"] / susceptible
         local = infectiousness(infections, self.generation)[self.seeding :]
         pressure = local + self.imported[: len(local), None] + TRACE
         return {"R": infections[self.seeding :] / pressure, "R_unadjusted": unadjusted}
@@ -198,9 +198,8 @@ class Renewal:
         for day, (row, earlier, weights) in enumerate(self.windows[:days]):
             if day == start:
                 infected = at_start = change[:row].sum(axis=0)
-            change[row] += slopes.infectiousness[day, :, None] * (weights @ flat[earlier]).reshape(
-                change.shape[1:]
-            )
+            passed_on = (weights @ flat[earlier]).reshape(change.shape[1:])
+            change[row] += slopes.infectiousness[day, :, None] * passed_on
             if day >= start:
                 change[row] += slopes.infected[day - start, :, None] * infected
                 change[row] += slopes.infected_at_start[day - start, :, None] * at_start

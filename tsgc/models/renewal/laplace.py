@@ -14,7 +14,7 @@ Likelihood = Callable[[np.ndarray, np.ndarray], Terms]
 
 STEP_LENGTHS = np.array([1, 0.5, 0.2, 0.05, 0.01])
 MOST_STEPS = 30
-# In log density. A case is done when Newton's step promises less than this,
+# In log density. A scenario is done when Newton's step promises less than this,
 TOLERANCE = 0.1
 # or when that would still leave it this far below the best.
 HOPELESS = 25.0
@@ -31,6 +31,8 @@ class Newton(NamedTuple):
 
 
 class Normals(NamedTuple):
+    """Each scenario's normal approximation: its mode, its precision's factor, and its evidence."""
+
     design: Design
     means: np.ndarray
     factors: np.ndarray
@@ -42,15 +44,14 @@ def rough_state(model: RenewalModel) -> np.ndarray:
     """Return a state that follows the counts, from which modes can be sought."""
     values = model.values(np.array([[sum(one.start) for one in model.free.values()]]))
     values["dispersion_kappa"] = np.array([0.3])
-    return approximate(
-        model, values, model.flat()[None], likelihood=model.observation.rough_likelihood
-    ).states[0]
+    rough = model.observation.rough_likelihood
+    return approximate(model, values, model.flat()[None], likelihood=rough).states[0]
 
 
 def in_batches(
     model: RenewalModel, values: Values, starts: np.ndarray, floors: np.ndarray | None = None
 ) -> Iterator[Normals]:
-    """Approximate a few cases at a time, so that a caller can keep only what it needs."""
+    """Approximate a few scenarios at a time, so that a caller can keep only what it needs."""
     size = max(1, BATCH_SIZE // model.size)
     for first in range(0, len(starts), size):
         some = slice(first, first + size)
@@ -64,21 +65,21 @@ def approximate(
     floors: np.ndarray | None = None,
     likelihood: Likelihood | None = None,
 ) -> Normals:
-    """Climb by Gauss–Newton steps from `starts`, of shape (cases, rows).
+    """Climb by Gauss–Newton steps from `starts`, of shape (scenarios, rows).
 
-    A start need not be a state that its case's design can reach: it is only where the model is first
-    linearised. Cases whose evidence is bound to stay far below their `floors` are given up early.
+    A start need not be a state that its scenario's design can reach: it is only where the model is first
+    linearised. Scenarios whose evidence is bound to stay far below their `floors` are given up early.
     """
     likelihood = likelihood or model.observation.likelihood
     design = model.design(values, model.days)
-    cases, _, size = design.matrix.shape
+    scenarios, _, size = design.matrix.shape
     constant = model.observation.constant(values["dispersion_kappa"])
-    means, factors = np.zeros((cases, size)), np.zeros((cases, size, size))
-    states, evidence, heights = starts.copy(), np.full(cases, -np.inf), np.full(cases, -np.inf)
-    floors = np.full(cases, -np.inf) if floors is None else floors
-    active = np.arange(cases)
+    means, factors = np.zeros((scenarios, size)), np.zeros((scenarios, size, size))
+    states, evidence, heights = starts.copy(), np.full(scenarios, -np.inf), np.full(scenarios, -np.inf)
+    floors = np.full(scenarios, -np.inf) if floors is None else floors
+    active = np.arange(scenarios)
     for _ in range(MOST_STEPS):
-        remaining = design if len(active) == cases else Design(*(part[active] for part in design))
+        remaining = design if len(active) == scenarios else Design(*(part[active] for part in design))
         climb = _Climb(model, likelihood, select(values, active), remaining)
         newton = climb.newton(means[active], states[active])
         factors[active] = newton.factors
@@ -96,6 +97,8 @@ def approximate(
 
 
 class _Climb(NamedTuple):
+    """One step uphill for the scenarios that have not yet reached their modes."""
+
     model: RenewalModel
     likelihood: Likelihood
     values: Values
@@ -117,22 +120,22 @@ class _Climb(NamedTuple):
         diagonal = np.einsum("kii->ki", precisions)
         diagonal += prior + 1e-14 * diagonal
         step = np.empty_like(gradient)
-        for case, precision in enumerate(precisions):
+        for scenario, precision in enumerate(precisions):
             # The transpose is in LAPACK's order, so its factor is written in place.
-            _, step[case], failed = dposv(precision.T, gradient[case], lower=True, overwrite_a=True)
+            _, step[scenario], failed = dposv(precision.T, gradient[scenario], lower=True, overwrite_a=True)
             if failed:
-                step[case] = np.nan
+                step[scenario] = np.nan
         return Newton(step, np.vecdot(step, gradient) / 2, precisions)
 
     def search(self, coefficients: np.ndarray, step: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Return the best of several points along each step, and the log density there."""
-        cases = np.arange(len(step))
+        scenarios = np.arange(len(step))
         tried = coefficients[..., None] + step[..., None] * STEP_LENGTHS
         states = (self.design.offset[..., None] + self.design.matrix @ tried).transpose(1, 0, 2)
-        values = select(self.values, cases.repeat(len(STEP_LENGTHS)))
+        values = select(self.values, scenarios.repeat(len(STEP_LENGTHS)))
         log_means = self.model.log_means(states.reshape(len(states), -1), values).value
         heights = self.likelihood(log_means, values["dispersion_kappa"]).total.reshape(len(step), -1)
         heights -= self.model.prior_precision(step.shape[1]) @ tried**2 / 2
         heights[~np.isfinite(heights)] = -np.inf
         best = heights.argmax(axis=1)
-        return tried[cases, :, best], heights[cases, best]
+        return tried[scenarios, :, best], heights[scenarios, best]

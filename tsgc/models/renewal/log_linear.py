@@ -5,7 +5,14 @@ import numpy as np
 from tsgc.errors import InputError
 from tsgc.models.renewal.gaussian_process import GaussianProcess
 from tsgc.models.renewal.options import GpOptions, RtOptions
-from tsgc.models.renewal.parts import FAR_REACHING, Design, Hyperparameter, Linearised, Values, count_cases
+from tsgc.models.renewal.parts import (
+    FAR_REACHING,
+    Design,
+    Hyperparameter,
+    Linearised,
+    Values,
+    count_scenarios,
+)
 
 SCORE_STEP = 1e-4
 
@@ -58,15 +65,14 @@ class LogLinear:
                 self.hyperparameters["gp_alpha"] = alpha._replace(start=(3, 3), second_mode_above=3)
 
     def design(self, values: Values, days: int) -> Design:
-        blocks = [np.zeros((count_cases(values), days, 0))]
+        blocks = [np.zeros((count_scenarios(values), days, 0))]
         if self.gp:
             blocks.append(self.waves[:days] * self.gp.scales(values))
         if steps := self.steps_taken[days - 1]:
-            blocks.append(
-                (self.steps_taken[:days, None] > np.arange(steps)) * values["step_sd"][:, None, None]
-            )
+            is_taken = self.steps_taken[:days, None] > np.arange(steps)
+            blocks.append(is_taken * values["step_sd"][:, None, None])
         matrix = np.concatenate(blocks, axis=2)
-        return Design(np.zeros(matrix.shape[:2]), matrix).below(np.zeros(1), np.eye(1))
+        return Design(np.zeros(matrix.shape[:2]), matrix).prepend(np.zeros(1), np.eye(1))
 
     def flat(self, days: int) -> np.ndarray:
         return np.append(0, np.full(days, -np.log(self.prior.at(np.zeros(1)))))

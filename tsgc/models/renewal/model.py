@@ -39,7 +39,9 @@ class RenewalModel:
         self.generation = generation_time.generation_mass()
         self.delay = options.delay.mass() if options.delay else np.ones(1)
         longest = len(self.generation) - generation_time.is_point if options.rt_opts.use_rt else 1
+        # The days before the first count on which infections are needed.
         self.seeding = round(max(mean_lag(self.delay), longest))
+        # The infections of later days have not all been reported yet.
         self.complete_days = int(counts.last[-1]) + 1 - self.seeding
         self.source: Infections = self._renewal() if options.rt_opts.use_rt else self._back_calculation()
         self.observation = Observation(counts, options, self.delay, self.seeding)
@@ -69,14 +71,12 @@ class RenewalModel:
     def _process(self) -> Process:
         if ets := self.options.ets:
             unseen = sum(int(np.argmax(mass.cumsum() > 0.9)) for mass in (self.delay, self.generation))
-            weights = changepoint_weights(
-                self.days, self.horizon, self.seeding, unseen, ets.sd_change_distance
-            )
+            distance = ets.sd_change_distance
+            weights = changepoint_weights(self.days, self.horizon, self.seeding, unseen, distance)
             return Ets(ets, self.days, weights)
         rt, flagged = self.options.rt_opts, self.dates.isin(pd.DatetimeIndex(self.options.breakpoints))
-        return LogLinear(
-            rt, self.options.gp, flagged, last_changing_day(rt, self.days, self.horizon, self.seeding)
-        )
+        last_change = last_changing_day(rt, self.days, self.horizon, self.seeding)
+        return LogLinear(rt, self.options.gp, flagged, last_change)
 
     def _back_calculation(self) -> BackCalculation:
         options = self.options
@@ -88,36 +88,35 @@ class RenewalModel:
         )
 
     def values(self, scores: np.ndarray) -> Values:
-        """Return the hyperparameters at prior scores of shape (cases, free hyperparameters)."""
+        """Return the hyperparameters at prior scores of shape (scenarios, free hyperparameters)."""
         given, central = dict(zip(self.free, scores.T, strict=True)), np.zeros(len(scores))
         return {name: one.at(given.get(name, central)) for name, one in self.hyperparameters.items()}
 
     def design(self, values: Values, days: int) -> Design:
-        contrasts = self.observation.free
-        return self.source.design(values, days).below(np.zeros(contrasts), np.eye(contrasts))
+        contrasts = self.observation.n_contrasts
+        return self.source.design(values, days).prepend(np.zeros(contrasts), np.eye(contrasts))
 
     def prior_precision(self, coefficients: int) -> np.ndarray:
-        """It is 0 for the weekday contrasts, whose prior is part of the likelihood."""
-        return (np.arange(coefficients) >= self.observation.free).astype(float)
+        """Return 1 for each coefficient, but 0 for the weekday contrasts: the likelihood has their prior."""
+        return (np.arange(coefficients) >= self.observation.n_contrasts).astype(float)
 
     def flat(self) -> np.ndarray:
-        return np.append(np.zeros(self.observation.free), self.source.flat(self.days))
+        return np.append(np.zeros(self.observation.n_contrasts), self.source.flat(self.days))
 
     def log_means(self, state: np.ndarray, values: Values) -> Linearised:
-        contrasts, rest = np.split(state, [self.observation.free])
+        contrasts, rest = np.split(state, [self.observation.n_contrasts])
         return self.observation.log_means(contrasts, self.source.infections(rest, values))
 
     def outputs(self, state: np.ndarray, values: Values, rng: np.random.Generator) -> Values:
         """Return each output on the days from the first with data, and the counts by period."""
-        contrasts, rest = np.split(state, [self.observation.free])
+        contrasts, rest = np.split(state, [self.observation.n_contrasts])
         # A long forecast of a wild draw can overflow.
         infections = np.fmin(self.source.infections(rest, values).value, 1e200)
+        reported = self.observation.simulate(contrasts, infections, values["dispersion_kappa"], rng)
         return self.source.reproduction(rest, values, infections) | {
             "infections": infections[self.seeding :],
             "growth_rate": self._growth_rate(infections),
-            "reported_cases": self.observation.simulate(
-                contrasts, infections, values["dispersion_kappa"], rng
-            ),
+            "reported_cases": reported,
         }
 
     def _growth_rate(self, infections: np.ndarray) -> np.ndarray:

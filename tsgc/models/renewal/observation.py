@@ -21,7 +21,7 @@ LARGEST_RATE = 1e18
 
 
 class Terms(NamedTuple):
-    """A log-likelihood for each case, and its slope and negated curvature in each ln μ."""
+    """A log-likelihood for each scenario, and its slope and negated curvature in each ln μ."""
 
     total: np.ndarray
     slope: np.ndarray
@@ -37,9 +37,9 @@ class Observation:
 
     def __init__(self, counts: DailyLayout, options: RenewalOptions, delay: np.ndarray, seeding: int) -> None:
         self.delaying = Convolution(options.fraction_reported * delay, skipped=seeding)
-        self.period, self.real = counts.period, len(counts.values)
+        self.period, self.n_counts = counts.period, len(counts.values)
         self.contrasts = helmert(7).T if options.week_effect and counts.period == 1 else np.zeros((7, 0))
-        self.free = self.contrasts.shape[1]
+        self.n_contrasts = self.contrasts.shape[1]
         self.counts = np.append(counts.values, np.ones(7))[:, None]
         self.weekday = counts.dates.day_of_week.to_numpy()
         self.by_weekday = np.eye(7)[self.weekday].T
@@ -58,9 +58,9 @@ class Observation:
         means = self.totalling @ daily + SMALLEST_MEAN
 
         def push(change: np.ndarray) -> np.ndarray:
-            of_effects = _apply(self.contrasts, change[: self.free])
+            of_effects = _apply(self.contrasts, change[: self.n_contrasts])
             of_effects -= (effects[..., None] * of_effects).mean(axis=0)
-            of_daily = self.delaying(infections.push(change[self.free :]))
+            of_daily = self.delaying(infections.push(change[self.n_contrasts :]))
             of_daily *= of_day[..., None]
             # Few of the directions move the contrasts.
             moving = np.flatnonzero(of_effects.any(axis=(0, 1)))
@@ -70,15 +70,15 @@ class Observation:
             return np.concatenate([of_means, of_effects])
 
         def pull(gradient: np.ndarray) -> np.ndarray:
-            of_daily = self.spreading @ (gradient[: self.real] / means)
-            of_effects = gradient[self.real :] + self.by_weekday @ (of_daily * daily)
+            of_daily = self.spreading @ (gradient[: self.n_counts] / means)
+            of_effects = gradient[self.n_counts :] + self.by_weekday @ (of_daily * daily)
             of_contrasts = self.contrasts.T @ (of_effects - effects * of_effects.mean(axis=0))
             return np.vstack([of_contrasts, infections.pull(self.delaying.transposed(of_daily * of_day))])
 
         return Linearised(np.log(np.vstack([means, effects])), push, pull)
 
     def _inverse_sizes(self, dispersion: np.ndarray) -> np.ndarray:
-        return np.outer(np.arange(len(self.counts)) < self.real, dispersion**2) + 1 / POISSON_SIZE
+        return np.outer(np.arange(len(self.counts)) < self.n_counts, dispersion**2) + 1 / POISSON_SIZE
 
     def likelihood(self, log_means: np.ndarray, dispersion: np.ndarray) -> Terms:
         """Return y ln μ − (y + φ) ln(1 + μ/φ), with size φ = 1/κ². Counts need not be whole numbers."""
@@ -96,9 +96,8 @@ class Observation:
         """
         counts, size = self.counts, 1 / self._inverse_sizes(dispersion)
         ratio = (counts + size - 0.5) * np.log1p(counts / size) - counts
-        return (ratio + _stirling_error(counts + size) - _stirling_error(size) - gammaln(counts + 1)).sum(
-            axis=0
-        )
+        terms = ratio + _stirling_error(counts + size) - _stirling_error(size) - gammaln(counts + 1)
+        return terms.sum(axis=0)
 
     def rough_likelihood(self, log_means: np.ndarray, dispersion: np.ndarray) -> Terms:
         """Return a normal likelihood for ln(y + ½), which Newton's method climbs from any distance."""
@@ -115,9 +114,8 @@ class Observation:
         daily *= self.weekday_effects(contrasts)[(self.weekday[0] + np.arange(days)) % 7]
         means = daily[: days - days % self.period].reshape(-1, self.period, daily.shape[1]).sum(axis=1)
         size = 1 / (dispersion**2 + 1 / POISSON_SIZE)
-        return rng.poisson(np.fmin(means * rng.gamma(size, 1 / size, means.shape), LARGEST_RATE)).astype(
-            float
-        )
+        rates = np.fmin(means * rng.gamma(size, 1 / size, means.shape), LARGEST_RATE)
+        return rng.poisson(rates).astype(float)
 
 
 def _stirling_error(x: np.ndarray) -> np.ndarray:
@@ -125,9 +123,9 @@ def _stirling_error(x: np.ndarray) -> np.ndarray:
 
 
 def _apply(matrix: Any, array: np.ndarray) -> np.ndarray:
-    """Multiply along the first axis of an array of shape (rows, cases, directions)."""
-    rows, cases, directions = array.shape
-    return (matrix @ array.reshape(rows, cases * directions)).reshape(-1, cases, directions)
+    """Multiply along the first axis of an array of shape (rows, scenarios, directions)."""
+    rows, scenarios, directions = array.shape
+    return (matrix @ array.reshape(rows, scenarios * directions)).reshape(-1, scenarios, directions)
 
 
 def _totalling_matrix(counts: DailyLayout, options: RenewalOptions) -> Any:

@@ -1,6 +1,7 @@
 """What the parts of the model have in common.
 
-Arrays hold many cases at once: a `state` has a row for each quantity and a column for each case.
+The model is evaluated for many scenarios at once: values of the hyperparameters, or the sampler's chains.
+A `state` has a row for each quantity and a column for each scenario.
 """
 
 from collections.abc import Callable
@@ -11,20 +12,22 @@ import numpy as np
 from tsgc.models.renewal.priors import Curve, Prior
 
 Values = dict[str, np.ndarray]
-"""The hyperparameters by name, with one value for each case."""
+"""The hyperparameters by name, with one value for each scenario."""
 
 
 class Linearised(NamedTuple):
-    """A function's value, of shape (rows, cases), with its Jacobian J as two products."""
+    """A function's value, of shape (rows, scenarios), with its Jacobian J as two products."""
 
     value: np.ndarray
     push: Callable[[np.ndarray], np.ndarray]
-    """J v, for v of shape (input rows, cases, directions)."""
+    """J v, for v of shape (input rows, scenarios, directions)."""
     pull: Callable[[np.ndarray], np.ndarray]
     """Jᵀ g, for g shaped like the value."""
 
 
 class Hyperparameter(NamedTuple):
+    """A hyperparameter's prior, and where the search for its posterior begins."""
+
     at: Curve
     """The value at a standard normal score."""
     free: bool = True
@@ -38,7 +41,7 @@ class Hyperparameter(NamedTuple):
         return cls(prior.at, prior.sd > 0, start)
 
 
-# Steep waves put a process's scale far into its prior's tail.
+# The `start` for the scale of a process, which a steep wave puts far into the tail of its prior.
 FAR_REACHING = (1.5, 2.5)
 
 
@@ -46,20 +49,20 @@ class Design(NamedTuple):
     """Given the hyperparameters, state = offset + matrix η, where η is standard normal a priori."""
 
     offset: np.ndarray
-    """Of shape (cases, rows)."""
+    """Of shape (scenarios, rows)."""
     matrix: np.ndarray
-    """Of shape (cases, rows, coefficients). More days only ever add coefficients at the end."""
+    """Of shape (scenarios, rows, coefficients). More days only ever add coefficients at the end."""
 
-    def below(self, offset: np.ndarray, block: np.ndarray) -> "Design":
+    def prepend(self, offset: np.ndarray, block: np.ndarray) -> "Design":
         """Return the design with further rows on top, which have coefficients of their own."""
-        (cases, rows, columns), (more_rows, more_columns) = self.matrix.shape, block.shape
-        matrix = np.zeros((cases, more_rows + rows, more_columns + columns))
+        (scenarios, rows, columns), (more_rows, more_columns) = self.matrix.shape, block.shape
+        matrix = np.zeros((scenarios, more_rows + rows, more_columns + columns))
         matrix[:, :more_rows, :more_columns] = block
         matrix[:, more_rows:, more_columns:] = self.matrix
-        return Design(np.hstack([np.tile(offset, (cases, 1)), self.offset]), matrix)
+        return Design(np.hstack([np.tile(offset, (scenarios, 1)), self.offset]), matrix)
 
     def states(self, coefficients: np.ndarray) -> np.ndarray:
-        """Return the state of each case, from coefficients of shape (cases, coefficients)."""
+        """Return the state of each scenario, from coefficients of shape (scenarios, coefficients)."""
         return (self.offset + np.matvec(self.matrix, coefficients)).T
 
 
@@ -92,9 +95,9 @@ class Infections(Protocol):
         """Return `R` and `R_unadjusted`."""
 
 
-def select(values: Values, cases: np.ndarray | slice) -> Values:
-    return {name: value[cases] for name, value in values.items()}
+def select(values: Values, scenarios: np.ndarray | slice) -> Values:
+    return {name: value[scenarios] for name, value in values.items()}
 
 
-def count_cases(values: Values) -> int:
+def count_scenarios(values: Values) -> int:
     return len(next(iter(values.values())))

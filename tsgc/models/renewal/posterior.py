@@ -13,6 +13,7 @@ from tsgc.models.renewal.results import LEVELS, RtResults
 from tsgc.models.renewal.sampler import CHAINS, Sample, sample
 
 WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+PRIOR_NODES, PRIOR_DRAWS_EACH = 30, 16
 
 
 def fit(model: RenewalModel, draws: int, seed: int) -> RtResults:
@@ -55,12 +56,12 @@ def _states(model: RenewalModel, drawn: Sample, rng: np.random.Generator) -> np.
     return states
 
 
-def _prior_R(model: RenewalModel, rng: np.random.Generator, nodes: int = 30, each: int = 16) -> np.ndarray:
+def _prior_R(model: RenewalModel, rng: np.random.Generator) -> np.ndarray:
     """Return draws of Rt on the observed days, before the counts are seen."""
-    at_nodes = model.values(ndtri(latin_hypercube(nodes, len(model.free), rng)))
-    node = np.arange(nodes).repeat(each)
+    at_nodes = model.values(ndtri(latin_hypercube(PRIOR_NODES, len(model.free), rng)))
+    node = np.arange(PRIOR_NODES).repeat(PRIOR_DRAWS_EACH)
     states = _states(model, Sample(at_nodes, node, np.empty((len(node), 0)), acceptance=1), rng)
-    state, values = states[model.observation.free :], select(at_nodes, node)
+    state, values = states[model.observation.n_contrasts :], select(at_nodes, node)
     infections = model.source.infections(state, values).value
     return model.source.reproduction(state, values, infections)["R_unadjusted"][: model.days]
 
@@ -79,7 +80,7 @@ def _status(model: RenewalModel) -> pd.Series:
 
 def _parameters(model: RenewalModel, states: np.ndarray, values: Values) -> pd.DataFrame:
     drawn = {name: values[name] for name in model.free}
-    if contrasts := model.observation.free:
+    if contrasts := model.observation.n_contrasts:
         effects = model.observation.weekday_effects(states[:contrasts])
         drawn |= {f"weekday_{day}": effect for day, effect in zip(WEEKDAYS, effects, strict=True)}
     return pd.DataFrame(drawn, dtype=float).quantile(list(LEVELS)).T.rename_axis("parameter")

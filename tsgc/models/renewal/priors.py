@@ -8,7 +8,7 @@ from numbers import Real
 from typing import Any, Literal, Self
 
 import numpy as np
-from pydantic import Field, GetJsonSchemaHandler, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from tsgc.models.renewal.distributions import log_moments
 from tsgc.options import Options
@@ -22,6 +22,8 @@ Curve = Callable[[Any], np.ndarray]
 
 class Prior(Options):
     """The prior of a positive quantity. A plain number fixes the quantity."""
+
+    model_config = ConfigDict(json_schema_extra={"type": ["number", "object"]})
 
     distribution: Literal["lognormal", "gamma", "normal"] = "lognormal"
     """The family; `normal` is restricted to positive values, and is the default when `mean` is 0."""
@@ -48,12 +50,6 @@ class Prior(Options):
         if self.max is not None and self.max < self.mean:
             raise ValueError(f"max ({self.max:g}) must not be below the mean ({self.mean:g})")
         return self
-
-    @classmethod
-    def __get_pydantic_json_schema__(cls, core_schema: Any, handler: GetJsonSchemaHandler) -> dict[str, Any]:
-        schema = handler(core_schema)
-        handler.resolve_ref_schema(schema)["type"] = ["number", "object"]
-        return schema
 
     @property
     def is_zero(self) -> bool:

@@ -17,6 +17,7 @@ from tsgc.models.renewal.model import RenewalModel
 from tsgc.models.renewal.parts import Values, select
 
 CHAINS = 250
+# Iterations: the fewest that are kept, and the fewest and most of the warm-up.
 FEWEST_KEPT = 8
 WARM_UP = (3, 12)
 MOST_NODES = 80
@@ -24,6 +25,7 @@ MOST_NODES = 80
 MEMORY = 5_000_000
 # A quarter turn of a standard normal's orbit gives an independent draw.
 TRAJECTORY = math.pi / 2
+# Leapfrog step sizes. The warm-up ends early once the median step is as long as EASY_STEP.
 FIRST_STEP, LONGEST_STEP, EASY_STEP = 0.5, 0.55, 0.4
 # Those steps suit this many coefficients. More need shorter ones, by the fourth root of their number.
 USUAL_SIZE = 100
@@ -66,15 +68,15 @@ class Target:
         self.prior = model.prior_precision(self.size)
 
     def at(self, node: np.ndarray, position: np.ndarray) -> Points:
-        seating = _Seating(node)
-        mapped = self.centres[node] + seating.multiply(position, self.maps)
+        groups = _NodeGroups(node)
+        mapped = self.centres[node] + groups.multiply(position, self.maps)
         coefficients, state = mapped[:, : self.size], mapped[:, self.size :].T.copy()
         values = select(self.values, node)
         log_means = self.model.log_means(state, values)
         terms = self.model.observation.likelihood(log_means.value, values["dispersion_kappa"])
         log_density = terms.total - coefficients**2 @ self.prior / 2 + self.log_scales[node]
         slopes = np.hstack([-self.prior * coefficients, log_means.pull(terms.slope).T])
-        gradient = seating.multiply(slopes, self.maps.mT)
+        gradient = groups.multiply(slopes, self.maps.mT)
         usable = np.isfinite(log_density + gradient.sum(axis=1))
         return Points(node, position, coefficients, np.where(usable, log_density, -np.inf), gradient)
 
@@ -90,7 +92,7 @@ def _whitening(normals: Normals) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     )
 
 
-class _Seating:
+class _NodeGroups:
     """The chains in groups that share a node, so that no node's matrix is copied for each chain."""
 
     def __init__(self, node: np.ndarray) -> None:

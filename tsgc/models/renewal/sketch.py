@@ -1,7 +1,7 @@
 """A quick estimate of the evidence for many hyperparameter values, for series too long to climb at each.
 
 The log means are linearised once, at a good fit, and kept only in the few directions that the counts can
-tell apart from the prior. Each case is then a small normal problem. The sampler corrects what this misses.
+tell apart from the prior. Each scenario is then a small normal problem. The sampler corrects its error.
 """
 
 import numpy as np
@@ -9,7 +9,7 @@ from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
 from tsgc.models.renewal.laplace import approximate
 from tsgc.models.renewal.model import RenewalModel
-from tsgc.models.renewal.parts import Values, count_cases, select
+from tsgc.models.renewal.parts import Values, count_scenarios, select
 
 LEAST_SIZE = 20_000
 """Numbers in the design matrix: some 300 days of the Gaussian process, or 140 of exponential smoothing."""
@@ -43,8 +43,10 @@ class Sketch:
         self.basis, self.coordinates = directions / roots, directions.T @ (roots * jacobian)
 
     def log_evidence(self, values: Values) -> np.ndarray:
-        cases = range(count_cases(values))
-        return np.array([self._log_evidence(select(values, slice(case, case + 1))) for case in cases])
+        scenarios = range(count_scenarios(values))
+        return np.array(
+            [self._log_evidence(select(values, slice(scenario, scenario + 1))) for scenario in scenarios]
+        )
 
     def _log_evidence(self, values: Values) -> float:
         """Integrate a quadratic log-likelihood of the coordinates against their normal prior."""
@@ -57,10 +59,8 @@ class Sketch:
         try:
             root = np.linalg.cholesky(information)
             best = cho_solve((root, True), slope)
-            effects, gap = (
-                root.T @ effects,
-                root.T @ (best - self.coordinates @ (design.offset[0] - self.state)),
-            )
+            effects = root.T @ effects
+            gap = root.T @ (best - self.coordinates @ (design.offset[0] - self.state))
             factor = cho_factor(np.eye(len(gap)) + effects @ effects.T)
         except (LinAlgError, ValueError):  # An extreme draw can overflow.
             return -np.inf
