@@ -30,7 +30,7 @@ series:
 - For completion and checks in an editor that uses yaml-language-server, start the spec with
   `# yaml-language-server: $schema=PATH`, where PATH leads to [spec.schema.json](spec.schema.json).
 """
-TYPES = {"string": "text", "integer": "whole number", "boolean": "true or false", "object": "mapping"}
+TYPES = {"string": "text", "integer": "whole number", "boolean": "`true`, `false`", "object": "mapping"}
 TITLES = {"Distribution": "Time distribution", "Prior": "Prior"}
 """Groups of keys that stand in many places."""
 
@@ -47,6 +47,7 @@ class Reference:
     def __init__(self, root: Schema) -> None:
         self.groups = root["$defs"]
         self.places: dict[str, str] = {}
+        self.meanings: set[str] = set()  # A group's section does not repeat what its key's row said.
         self.shared = self.groups["Series"]["properties"]
         self.lines = [INTRODUCTION, *self._section("", root)]
 
@@ -54,15 +55,18 @@ class Reference:
         known = set(self.places)
         keys, required = group["properties"], group.get("required", ())
         yield f"## {_shown(place) or 'Top level'}\n"
-        yield f"{_one_line(group.get('description', ''))}\n"
+        description = _one_line(group.get("description", ""))
+        if description not in self.meanings:
+            yield f"{description}\n"
         if place != "series" and "sheet" in keys:
             keys = {key: field for key, field in keys.items() if field != self.shared.get(key)}
             yield "It also takes the keys with which [`series`](#series) finds and reads its file.\n"
         yield "| Key | Value | Default | Meaning |\n|---|---|---|---|"
         for key, field in sorted(keys.items(), key=lambda item: item[0] not in required):
-            value = "; ".join(dict.fromkeys(self._forms(field, f"{place}.{key}".lstrip("."))))
+            value = ", ".join(dict.fromkeys(self._forms(field, f"{place}.{key}".lstrip("."))))
             default = "required" if key in required else _default(field)
-            yield f"| `{key}` | {value} | {default} | {self._meaning(field)} |"
+            self.meanings.add(meaning := self._meaning(field))
+            yield f"| `{key}` | {value} | {default} | {meaning} |"
         yield ""
         for name in [name for name in self.places if name not in known]:
             yield from self._section(self.places[name], self.groups[name])
@@ -79,14 +83,14 @@ class Reference:
             first = self.places.setdefault(name, TITLES.get(name, place))
             yield f"[{_shown(first)}](#{first.lower().replace('.', '').replace(' ', '-')})"
         elif len(forms := field.get("anyOf", [])) == 2 and forms[0].get("items") == forms[1]:
-            yield f"one or more of: {', '.join(self._forms(forms[1], place))}"
+            yield f"list of {', '.join(self._forms(forms[1], place))}"
         elif forms:
             for form in forms:
                 yield from self._forms(form, place)
         elif "enum" in field or "const" in field:
             yield from (f"`{word}`" for word in field.get("enum") or [field["const"]])
         elif field["type"] == "array":
-            yield f"a list of: {', '.join(self._forms(field['items'], place))}"
+            yield f"list of {' or '.join(self._forms(field['items'], place))}"
         elif isinstance(item := field.get("additionalProperties"), dict):
             yield f"mapping to {' or '.join(self._forms(item, f'{place}.NAME'))}"
         elif field["type"] != "null":
