@@ -4,12 +4,15 @@ import gzip
 import io
 import json
 import lzma
+import subprocess
+import sys
 import zipfile
 from pathlib import Path
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import pyarrow as pa
 import pytest
 
 from tests.data.samples import DATES, NEW, days, is_the_sample, lines, plain, said
@@ -323,3 +326,46 @@ def test_limits(read, monkeypatch, limit, name):
     monkeypatch.setattr(limits, limit, 20)
     with pytest.raises(InputError, match="limit of 20"):
         read(FILES[name])
+
+
+def test_a_lack_of_memory_is_named_at_any_step(read, monkeypatch):
+    monkeypatch.setattr("tsgc.data.reading.rows.read_date_column", lambda *_: np.empty(1 << 60, np.uint8))
+    with pytest.raises(InputError, match=r"counts\.csv: It does not fit in this machine's memory"):
+        read(plain())
+
+
+def test_a_lack_of_memory_is_not_taken_for_damage(read, monkeypatch):
+    monkeypatch.setattr("pyarrow.parquet.ParquetFile.read", lambda _: pa.allocate_buffer(1 << 60))
+    with pytest.raises(InputError, match="does not fit in this machine's memory"):
+        read(FILES["parquet"])
+
+
+UNDER_CAPS = """
+import os, resource, sys
+import pyarrow.csv
+from tsgc.data import read_series
+from tsgc.errors import InputError
+
+used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
+for megabytes in [*range(80, 300, 20), 600]:
+    if not os.fork():
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        resource.setrlimit(resource.RLIMIT_AS, (used + (megabytes << 20),) * 2)
+        try:
+            print(read_series(sys.argv[1], value="c1", counts="new").new.sum(), flush=True)
+        except InputError as error:
+            print(error, flush=True)
+        os._exit(0)
+    assert not os.wait()[1], megabytes
+"""
+
+
+@pytest.mark.slow
+@pytest.mark.skipif(sys.platform != "linux", reason="caps the address space as Linux does")
+def test_a_large_file_is_read_or_refused_however_little_memory_there_is(write):
+    dates = pd.date_range("1990-01-01", periods=15_000).strftime("%Y-%m-%d")
+    path = write(lines(",".join(["date", *(f"c{n}" for n in range(999))]), dates + ",1" * 999))
+    done = subprocess.run([sys.executable, "-c", UNDER_CAPS, path], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
+    refusal = "counts.csv: It does not fit in this machine's memory"
+    assert {line.partition(". ")[0] for line in done.stdout.splitlines()} == {refusal, "15000.0"}

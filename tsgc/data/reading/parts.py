@@ -92,7 +92,7 @@ def split_parts(labels: pd.DataFrame, days: np.ndarray, values: np.ndarray, sum_
     shape = len(offsets), int(groups.max()) + 1
     if not sum_over and shape[0] >= 10 and 3 * (shape[1] - 1) > len(dates):
         raise _line_list(keys[0].name)
-    limits.check(shape[0] * shape[1], limits.CELLS // 4, "combinations of a date and a part")
+    limits.check(shape[0] * shape[1], limits.COSTLY_CELLS, "combinations of a date and a part")
     table, examples = np.full(shape, np.nan), np.empty(shape[1], int)
     places = dates * shape[1] + groups
     table.ravel()[places] = values

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from tsgc.data import limits
 from tsgc.data.options import ReadOptions, as_list
 from tsgc.data.reading.assembly import finish
 from tsgc.data.reading.descriptions import Description, describe
@@ -179,8 +180,9 @@ class Reading:
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """Start every message with the file's name."""
+    """Start every message with the file's name, that of a lack of memory too."""
     try:
-        yield
+        with limits.within_memory():
+            yield
     except InputError as error:
         raise InputError(f"{path.name}: {error}") from error.__cause__

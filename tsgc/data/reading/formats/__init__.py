@@ -35,12 +35,8 @@ _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 def load_table(path: Path, options: ReadOptions) -> Table:
     """Read a file's cells."""
-    try:
+    with limits.within_memory():
         table = _load(path, options)
-    except MemoryError:
-        raise InputError(
-            "It does not fit in this machine's memory. Keep only the rows and columns that you need."
-        ) from None
     if len(table.cells) == DEFAULT_LIMIT:
         table.remarks.append(f"It has exactly {DEFAULT_LIMIT:,} rows, which is where some feeds end a page.")
     return table

@@ -21,6 +21,8 @@ from tsgc.errors import InputError
 # Python's reader copes with more oddities, and Arrow's is several times faster.
 _LARGE_BYTES = 1_000_000
 _MOST_SHORT_ROWS = 1000
+# The memory that Arrow may ask for: for its threads and its allocator, and for each byte of a block.
+_SPARE_BYTES, _ROOM_PER_BYTE = 1 << 27, 16
 _REPEATED = pa.dictionary(pa.int32(), pa.string())
 
 
@@ -97,7 +99,7 @@ def _join_footnotes(numbered: dict[int, Row], width: int, separator: str) -> Non
 def _read_large(
     text: bytes, separator: str, names: Row, sample: list[Row], start: int
 ) -> pd.DataFrame | None:
-    """Read a file that is regular but for a few short rows, or return None."""
+    """Read a file that is regular but for a few short rows with Arrow, or return None."""
     if not names or separator == " " or f'{separator} "'.encode() in text[:100_000]:
         return None
     if (b'"' in text and text.count(b'"') % 2) or any("\n" in cell for row in sample[:start] for cell in row):
@@ -116,7 +118,7 @@ def _read_large(
             )
             kinds |= {key: _REPEATED for key in kinds if _repeats_text(head[key])}
         table = _parse(text, separator, start, kinds, keep_short)
-    except pa.ArrowInvalid:
+    except (pa.ArrowException, MemoryError):  # Python's reader runs out of memory without aborting.
         return None
     limits.check(table.num_rows * table.num_columns, limits.CELLS, "cells")
     numbers: Any = range(start + 1, start + 1 + table.num_rows + len(short))
@@ -134,7 +136,8 @@ def _parse(text: bytes, separator: str, start: int, kinds: dict[str, Any], on_od
     from pyarrow import csv as arrow
 
     block_size = max(1 << 22, 2000 * len(kinds))
-    return arrow.read_csv(
+    _require_room(block_size)
+    reader = arrow.open_csv(
         pa.BufferReader(text),
         arrow.ReadOptions(column_names=kinds, skip_rows=start, use_threads=False, block_size=block_size),
         arrow.ParseOptions(
@@ -145,6 +148,16 @@ def _parse(text: bytes, separator: str, start: int, kinds: dict[str, Any], on_od
         ),
         arrow.ConvertOptions(column_types=kinds, check_utf8=False),
     )
+    blocks = []
+    for block in reader:
+        blocks.append(block)
+        _require_room(block_size)
+    return pa.Table.from_batches(blocks, reader.schema)
+
+
+def _require_room(block_size: int) -> None:
+    """Raise MemoryError unless there is room to parse a block. Arrow's parser would abort the process."""
+    np.empty(_SPARE_BYTES + _ROOM_PER_BYTE * block_size, np.uint8)  # Never written to, so it costs nothing.
 
 
 def _repeats_text(column: Any) -> bool:

@@ -88,7 +88,7 @@ def read_statistical(data: bytes, program: Program, options: ReadOptions) -> Tab
     if program.reader == "read_xport" and len(data) % _TRANSPORT_RECORD:
         raise InputError("It is cut short, and cannot be read as SAS data. Download or save it again.")
     about = read(metadataonly=True)[1]
-    limits.check((about.number_rows or 0) * about.number_columns, limits.CELLS // 4, "cells")
+    limits.check((about.number_rows or 0) * about.number_columns, limits.COSTLY_CELLS, "cells")
     frame, about = read()
     columns = [
         _cells(

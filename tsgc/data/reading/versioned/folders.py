@@ -48,7 +48,7 @@ def load_folder(folder: Path, options: ReadOptions, last: np.datetime64 | None) 
             raise InputError(f"{path.name}: {error}") from None
         labels = table.cells.index.astype("str") + f" of {path.name}"
         parts[path] = table.cells.astype("str").assign(**{FILE_DATE: str(days[path])}).set_axis(labels)
-        limits.check(sum(cells.size for cells in parts.values()), limits.CELLS // 4, "cells")
+        limits.check(sum(cells.size for cells in parts.values()), limits.COSTLY_CELLS, "cells")
     # One file's encoding or sheet need not be that of the others, so none is settled for the folder.
     remarks = [f"The folder holds {plural(len(wanted), 'dated file')}.", *table.remarks]
     if others := [path.name for path in files if path not in days]:
