@@ -5,6 +5,7 @@ Run as `python -m benchmarks.reading`. Times are CPU seconds, the best of severa
 
 import tempfile
 import time
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -15,18 +16,15 @@ from tsgc.data import CountSeries, ReadOptions, clean, read_regions, read_series
 DAYS = pd.date_range("2020-03-01", periods=1000)
 
 
-def cost(work, repeats=3):
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
+def seconds(work):
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
 def costs(*works, repeats=7):
-    """Time each in turn, so that a busy spell slows them all alike."""
-    return np.min([[cost(work, repeats=1) for work in works] for _ in range(repeats)], axis=0)
+    """Return the best time of each. They take turns, so that a busy spell slows them all alike."""
+    return np.min([[seconds(work) for work in works] for _ in range(repeats)], axis=0)
 
 
 def simulate(regions):
@@ -55,7 +53,7 @@ def long_file(folder, kind, counts):
 def wide_file(folder, regions):
     path = folder / "wide.csv"
     simulate(regions).cumsum().T.rename_axis("region").to_csv(path)
-    taken = cost(lambda: sum(1 for _ in read_regions(path, ReadOptions(by="region"))), repeats=1)
+    taken = seconds(lambda: sum(1 for _ in read_regions(path, ReadOptions(by="region"))))
     print(f"Every one of {regions:,} regions, with 1,000 dates as columns: {taken:.1f} s")
 
 
@@ -63,8 +61,8 @@ def cleaning():
     """Clean 1,000 days whose weekends are reported on Mondays."""
     totals = simulate(1).iloc[:, 0].cumsum()
     for label, values in {"plain": totals, "batched": totals.where(DAYS.day_of_week < 5).ffill()}.items():
-        series = CountSeries.from_cumulative(values)
-        print(f"Cleaning 1,000 {label} days: {1000 * cost(lambda series=series: clean(series)):.1f} ms")
+        (taken,) = costs(partial(clean, CountSeries.from_cumulative(values)), repeats=3)
+        print(f"Cleaning 1,000 {label} days: {1000 * taken:.1f} ms")
 
 
 if __name__ == "__main__":

@@ -10,7 +10,11 @@ from tsgc.errors import InputError
 
 @dataclass(frozen=True)
 class Frequency:
-    """A regular spacing of dates."""
+    """A regular spacing of dates.
+
+    `days` is a period's mean length, and `months` is 0 unless periods are calendar months or longer.
+    `seasonal_period` is the number of periods in the cycle that models allow for: a week, or a year.
+    """
 
     name: str
     unit: str
@@ -25,6 +29,7 @@ class Frequency:
 
     @property
     def block_unit(self) -> str:
+        """The name of a `block`."""
         return "week" if self.days == 1 else self.unit
 
     @property

@@ -37,12 +37,15 @@ _STOCK = Words(
     "-belegt- -belegung"
 )
 _CONCENTRATION = Words("load viruslast copies concentra- -konzentration wastewater abwasser- wval pmmov")
+# Phrases such as 'cases per day' and '95%', whose words would otherwise suggest a rate, a stock or a share.
 _MISLEADING = re.compile(r"\b(per|current) ?(day|week|month|quarter|year|season)|active surveillance|\d ?%")
 _PER = re.compile(
     r"(?:\b(?:per|pro|por|pour|par|je|p|x)|/) ?(?P<digits>10(?:[ ,.]?0)+)(?!\d| ?(?:k|m?l|mil)\b)"
     r"|(?P<lakh>100 ?k\b|100[ ,.]?000|100 mil\b|\binc\w*? ?100\b|10 ?[万萬])"
     r"|(?P<million>\b(?:per|pro|por|par) (?:1 ?m\b|mill?i?[oh]))"
 )
+# The 10 of 'per 10' is more likely an age or a number of days than the base of a rate.
+_SMALLEST_BASE = 100
 _ENOUGH_VALUES = 50_000
 _LIMITS = {"percent": 100, "proportion": 1}
 _MEANINGS = {
@@ -55,7 +58,10 @@ _MEANINGS = {
 
 
 class Meaning(NamedTuple):
-    """A measure and the evidence for it, which is empty for plain counts and for what the user said."""
+    """A measure, and `because`, the evidence for it: empty for plain counts and for what the user said.
+
+    `is_named` is true if the evidence is the file's name for the values, and not the values themselves.
+    """
 
     measure: Measure = "count"
     because: str = ""
@@ -74,7 +80,7 @@ class Meaning(NamedTuple):
 
 def infer_measure(values: np.ndarray, names: Sequence[str]) -> Meaning:
     """Infer the measure from the values, and from the column's name and the labels of its rows."""
-    has_decimals, largest = _has_decimals(values), np.nanmax(values, initial=0)
+    has_decimals, largest = _mostly_decimals(values), np.nanmax(values, initial=0)
     for name in names:
         if (measure := named_measure(name, has_decimals)) is None:
             continue
@@ -93,7 +99,8 @@ def infer_measure(values: np.ndarray, names: Sequence[str]) -> Meaning:
     if has_decimals:
         return Meaning("count", "their name suggests, though they have decimals", is_doubtful=True)
     if any(AVERAGE.in_name(name) or "incidence" in spaced(name) for name in names):
-        return Meaning("count", "they are whole, though their name may mean a rate or an average", True)
+        because = "they are whole, though their name may mean a rate or an average"
+        return Meaning("count", because, is_doubtful=True)
     return Meaning()
 
 
@@ -123,13 +130,13 @@ def rate_base(names: Sequence[str]) -> int | None:
     for found in filter(None, (_PER.search(spaced(name)) for name in names)):
         if found["digits"]:
             base = int(re.sub(r"\D", "", found["digits"]))
-            return base if base >= 100 else None
+            return base if base >= _SMALLEST_BASE else None
         return 100_000 if found["lakh"] else 1_000_000
     return None
 
 
 def check_range(values: np.ndarray, measure: Measure, name: str) -> None:
-    """Refuse a percentage above 100, a proportion above 1, and a measure that is none."""
+    """Refuse a percentage above 100, a proportion above 1, and an unknown measure."""
     if measure not in _MEANINGS:
         raise InputError(f"There is no measure '{measure}'. Give one of {', '.join(_MEANINGS)}.")
     if (largest := np.nanmax(values, initial=0)) > _LIMITS.get(measure, np.inf):
@@ -139,11 +146,16 @@ def check_range(values: np.ndarray, measure: Measure, name: str) -> None:
         )
 
 
+def any_decimals(values: np.ndarray) -> bool:
+    """Tell whether any known value is not a whole number."""
+    return bool((np.floor(values) < values).any())
+
+
 def _is_share(name: str) -> bool:
     return _SHARE.in_name(name) or bool(re.search(r"\b(positive|fatality) (rate|ratio)", spaced(name)))
 
 
-def _has_decimals(values: np.ndarray) -> bool:
+def _mostly_decimals(values: np.ndarray) -> bool:
     """Tell whether most values have decimals. Counts may have a few, where a publisher filled a gap."""
     values = values[:: len(values) // _ENOUGH_VALUES | 1]
     return bool(2 * np.count_nonzero(np.floor(values) < values) > np.count_nonzero(np.abs(values) > 0))

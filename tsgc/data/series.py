@@ -19,6 +19,9 @@ from tsgc.display import Displayable
 from tsgc.errors import InputError
 from tsgc.periods import FREQUENCIES, Frequency
 
+# Sums and differences are rounded to this many decimals, which removes the noise of floating point.
+DECIMALS = 9
+
 
 @dataclass(frozen=True, eq=False)
 class CountSeries(Displayable):
@@ -36,7 +39,7 @@ class CountSeries(Displayable):
     file_end: pd.Timestamp | None = None
     measure: Measure = "count"
     withheld: pd.Series | None = None
-    """For dates whose new count was given as a range, such as `<5`: by how much it may exceed its value."""
+    """For dates whose new count was given as a range, such as `<5`: the width of that range."""
     rolling: Rolling | None = None
     """Set if each value is the sum or mean of that many periods up to its date."""
     reports: pd.DataFrame | None = None
@@ -48,7 +51,7 @@ class CountSeries(Displayable):
     per: int | None = None
     """For a rate, the number of people that it is per, if the file says so."""
     cut_from: pd.Timestamp | None = None
-    """The file's own last date, if an as-of date cut off later ones: these counts had time to fill in."""
+    """The file's own last date, if an as-of date cut off later ones. The kept counts are then not recent."""
 
     @classmethod
     def from_new(cls, new: pd.Series, measure: Measure | None = None) -> Self:
@@ -106,7 +109,7 @@ class CountSeries(Displayable):
     @cached_property
     def cumulative(self) -> pd.Series:
         """The published totals, or the running sum of the known new counts."""
-        totals = self.values if self.is_cumulative else self.values.fillna(0).cumsum().round(9)
+        totals = self.values if self.is_cumulative else self.values.fillna(0).cumsum().round(DECIMALS)
         return totals.rename("cumulative")
 
     @cached_property
@@ -118,7 +121,7 @@ class CountSeries(Displayable):
         """
         if not self.is_cumulative:
             return self.values.rename("new")
-        new = np.diff(self.values.to_numpy(), prepend=0).round(9)
+        new = np.diff(self.values.to_numpy(), prepend=0).round(DECIMALS)
         if new[0] > 2 * new[1:4].max(initial=0):
             new[0] = np.nan
         return pd.Series(new, self.values.index, name="new")
@@ -151,7 +154,7 @@ class CountSeries(Displayable):
 
     def to_files(self, stem: str) -> dict[str, bytes]:
         """Return the contents of `stem`.csv and `stem`.json, from which `from_files` restores the series."""
-        about = {
+        about: dict[str, Any] = {
             "name": self.name,
             "published_as": "cumulative" if self.is_cumulative else "new",
             "frequency": self.frequency.name,
@@ -162,7 +165,9 @@ class CountSeries(Displayable):
             "rolling": self.rolling,
             "country": self.country,
             "notes": [asdict(note) for note in self.notes],
-        } | ({"cut_from": self.cut_from} if self.cut_from else {})
+        }
+        if self.cut_from:
+            about["cut_from"] = self.cut_from
         text = json.dumps(about, indent=1, ensure_ascii=False, default=lambda date: f"{date:%Y-%m-%d}")
         files = {f"{stem}.csv": csv_text(self.to_frame()).encode(), f"{stem}.json": f"{text}\n".encode()}
         if self.reports is not None:
@@ -174,13 +179,14 @@ class CountSeries(Displayable):
     def from_files(cls, files: Mapping[str, bytes], stem: str) -> Self:
         """Restore a series from the files that `to_files` made."""
         about = json.loads(files[f"{stem}.json"])
-        # Python reads each number back exactly, where pandas may miss the last digit.
-        table = pd.read_csv(io.BytesIO(files[f"{stem}.csv"]), dtype=object)
-        dates = pd.DatetimeIndex(table["date"], name="date").as_unit("us")
-        values = pd.Series([float(cell) for cell in table[about["published_as"]]], dates)
-        withheld = None
+        table = _read_exactly(files[f"{stem}.csv"])
+        dates = pd.DatetimeIndex(table["date"], name="date")
+        values = pd.Series(table[about["published_as"]].to_numpy(), dates)
+        withheld = reports = None
         if "at_most" in table:
-            withheld = ([float(cell) for cell in table["at_most"]] - values).dropna().round(9)
+            withheld = (table["at_most"].to_numpy() - values).dropna().round(DECIMALS)
+        if (name := f"{stem}-reports.csv") in files:
+            reports = _read_exactly(files[name])
         # Files from earlier releases lack the keys that are read with `get`.
         return cls(
             values,
@@ -196,7 +202,7 @@ class CountSeries(Displayable):
             labels=tuple(about.get("labels", ())),
             cut_from=_timestamp(about.get("cut_from")),
             per=about.get("per"),
-            reports=_read_reports(files.get(f"{stem}-reports.csv")),
+            reports=reports,
         )
 
     def __repr__(self) -> str:
@@ -205,11 +211,10 @@ class CountSeries(Displayable):
         return f"<CountSeries {self.name!r}: {what}, {dates[0]:%Y-%m-%d} to {dates[-1]:%Y-%m-%d}>"
 
 
-def _read_reports(content: bytes | None) -> pd.DataFrame | None:
-    if content is None:
-        return None
-    table = pd.read_csv(io.BytesIO(content), dtype=object)  # As text, so that each number reads back exactly.
-    return table.astype({"date": "datetime64[us]", "report_date": "datetime64[us]", "count": float})
+def _read_exactly(content: bytes) -> pd.DataFrame:
+    """Read dates and numbers by way of text, as pandas' own parser may miss a number's last digit."""
+    table = pd.read_csv(io.BytesIO(content), dtype=object)
+    return table.astype({name: "datetime64[us]" if name.endswith("date") else float for name in table})
 
 
 def _timestamp(text: str | None) -> pd.Timestamp | None:

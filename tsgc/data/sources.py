@@ -51,14 +51,13 @@ def locate(
     if not is_url(url):
         raise InputError(f"{url}: only http and https addresses can be downloaded.")
     try:
-        path = _download(url, name, sha256, token_env, token_header)
+        return _download(url, name, sha256, token_env, token_header)
     except (InputError, RunError) as error:
         failure = f"{name}: it could not be downloaded from {_without_password(url)} ({error})."
         if not copies:
             raise type(error)(f"{failure} {remedy}") from None
         logging.getLogger("tsgc").warning("%s The copy %s is used.", failure, copies[0])
-        path = _checked(copies[0], sha256)
-    return path
+        return _checked(copies[0], sha256)
 
 
 def is_url(file: str | Path) -> bool:
@@ -67,7 +66,7 @@ def is_url(file: str | Path) -> bool:
 
 
 def is_downloaded(path: Path) -> bool:
-    """Tell a download from a copy that stood in for it."""
+    """Tell whether `locate` downloaded a path, rather than falling back on a saved copy."""
     return path.parent.parent == _cache()
 
 

@@ -9,6 +9,19 @@ from tsgc.periods import DAILY, MONTHLY, QUARTERLY, WEEKLY, YEARLY, Frequency
 ENOUGH_DATES = 8
 # Reports keep to a calendar if this share of them do.
 MOSTLY = 0.8
+# Reports whose median step is shorter than this many days are not weekly.
+SHORTEST_WEEK = 6
+SHORTEST_MONTH = 28
+DAYS_TO_WEEKS_END = 6
+
+NO_DAY = np.datetime64("NaT", "D")
+# The as-of date where none is given: later than any day that a file can name.
+END_OF_TIME = np.datetime64("100000-01-01", "D")
+
+
+def distinct_days(days: np.ndarray) -> np.ndarray:
+    """Return the known days, once each and in order."""
+    return np.unique(days[~np.isnat(days)])
 
 
 def steps_between(dates: np.ndarray | pd.DatetimeIndex) -> np.ndarray:
@@ -23,7 +36,7 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
     if len(dates) < 2:
         return DAILY
     days = steps_between(dates)
-    if days.min() >= 28 and (dates.is_month_end.all() or dates.day.nunique() == 1):
+    if days.min() >= SHORTEST_MONTH and (dates.is_month_end.all() or dates.day.nunique() == 1):
         months = np.gcd.reduce(np.diff(dates.to_numpy().astype("datetime64[M]")).astype(int))
         return next(known for known in (YEARLY, QUARTERLY, MONTHLY) if months % known.months == 0)
     return DAILY if (days % 7).any() else WEEKLY
@@ -32,7 +45,7 @@ def infer_frequency(dates: pd.DatetimeIndex) -> Frequency:
 def is_weekly(days: np.ndarray) -> bool:
     """Tell whether distinct rising days are whole weeks apart, but for a few or for a change of weekday."""
     steps = steps_between(days)
-    if not steps.size or np.median(steps) < 6:
+    if not steps.size or np.median(steps) < SHORTEST_WEEK:
         return False
     on_usual_day = np.bincount(days.astype("datetime64[D]").astype(int) % 7).max() / len(days)
     return bool(on_usual_day >= MOSTLY or (steps == 7).mean() >= MOSTLY)

@@ -11,16 +11,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tsgc.data.series import CountSeries
-
-_DECIMALS = 9
+from tsgc.data.series import DECIMALS, CountSeries
 
 
 def known_on(series: CountSeries, day: Any) -> CountSeries:
     """Return the series as it was known on a day.
 
-    Without `reports` it is only cut at that day. So it is for a day before the first report, but with the
-    counts of that report, which are the earliest that exist.
+    A series without `reports` is only cut at that day. For a day before the first report, the counts of
+    that report are cut, as they are the earliest that exist.
     """
     day, reports = pd.Timestamp(day), series.reports
     if reports is None or reports.empty:
@@ -32,7 +30,7 @@ def known_on(series: CountSeries, day: Any) -> CountSeries:
     values = series.values - (later.cumsum() if series.is_cumulative else later).to_numpy()
     known = reports[in_time].reset_index(drop=True)
     last = day if in_time.all() else min(day, known["date"].max())
-    return replace(series, values=values.round(_DECIMALS), reports=known).until(last)
+    return replace(series, values=values.round(DECIMALS), reports=known).until(last)
 
 
 def from_snapshots(snapshots: Mapping[Any, pd.Series]) -> pd.DataFrame:
@@ -65,11 +63,11 @@ def reports_table(dates: Any, report_dates: Any, counts: Any) -> pd.DataFrame:
 
 
 def _without_idle_rows(dates: np.ndarray, report_dates: np.ndarray, counts: np.ndarray) -> pd.DataFrame:
-    """Drop the changes of 0, but for each date's first, and one for each report date.
+    """Drop the changes of 0, except the first row of each date and one row of each report date.
 
-    That one tells a version which changed nothing from one that never came.
+    Keeping every report date tells a version that changed nothing from one that was never published.
     """
-    counts = counts.round(_DECIMALS)
+    counts = counts.round(DECIMALS)
     kept = (counts != 0) | _differs(dates) | ~pd.Index(report_dates).duplicated(keep="last")
     return pd.DataFrame({"date": dates[kept], "report_date": report_dates[kept], "count": counts[kept]})
 

@@ -1,6 +1,8 @@
 """Reads the files that a spec names."""
 
 import datetime
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 
@@ -18,6 +20,7 @@ class SpecReader:
     """Reads what a spec names, and says in any error which key named it.
 
     `origin` is the spec's file or, for a spec that has none, the folder in which its files are looked for.
+    `sources` collects the SHA-256 of each data file by its name.
     """
 
     def __init__(self, origin: Path, as_of: datetime.date | None) -> None:
@@ -27,28 +30,28 @@ class SpecReader:
         self._located: dict[tuple[str | None, ...], Path] = {}
 
     def error(self, key: str, problem: object) -> InputError:
+        """Return an error that names the spec and its key."""
         return InputError(f"{self.name}, {key}: {problem}")
 
     def counts(self, source: DataFile, key: str) -> Regions:
+        """Return each region's series or error. If no region can be read, the first error is raised."""
         path = self.locate(source, key)
-        try:
+        with self._errors_under(key):
             regions = dict(read_regions(path, _read_options(source), self.as_of))
             if all(isinstance(series, InputError) for series in regions.values()):
                 raise InputError(next(iter(regions.values()), "there are no rows to read."))
-        except InputError as error:
-            raise self.error(key, error) from None
         if is_url(source.file or "") and not source.sha256 and not is_downloaded(path):
             return {name: _from_saved_copy(series, path) for name, series in regions.items()}
         return regions
 
     def columns(self, source: DataFile, columns: tuple[str, ...], key: str) -> pd.DataFrame:
+        """Return columns of numbers by date, as they are in the file."""
         path = self.locate(source, key)
-        try:
+        with self._errors_under(key):
             return read_columns(path, list(columns), _read_options(source))
-        except InputError as error:
-            raise self.error(key, error) from None
 
     def beside(self, name: str, key: str) -> bytes:
+        """Return the content of a file in the spec's folder."""
         path = self.folder / name
         if not path.is_file():
             raise self.error(key, f"there is no file {path}. Put it there, or correct the name.")
@@ -59,14 +62,19 @@ class SpecReader:
         where = source.model_dump(include={"url", "sha256", "token_env", "token_header"})
         identity = (source.file, *where.values())
         if identity not in self._located:
-            try:
+            with self._errors_under(f"{key}.file"):
                 path = self._located[identity] = locate(source.file or "", beside=self.folder, **where)
-            except InputError as error:
-                raise self.error(f"{key}.file", error) from None
             name, digest = path.name or path.resolve().name, file_hash(path)
             # The addresses of two feeds often end alike, as in `query`.
             self.sources[name if self.sources.get(name, digest) == digest else f"{name} ({key})"] = digest
         return self._located[identity]
+
+    @contextmanager
+    def _errors_under(self, key: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            raise self.error(key, error) from None
 
 
 def _read_options(source: DataFile) -> ReadOptions:

@@ -35,7 +35,7 @@ _PAGING = {"limit", "offset", "page", "perpage", "pagesize"}
 
 @dataclass(frozen=True)
 class Envelope:
-    """A reply's records and their place in it. `kind` is ckan, arcgis or plain."""
+    """A reply's records, and the `path` of keys that leads to them. `kind` is ckan, arcgis or plain."""
 
     kind: str
     path: tuple[str, ...]
@@ -65,10 +65,9 @@ def open_envelope(document: Any) -> Envelope:
     total = max((facts[key] for key in counts if type(facts.get(key)) is int), default=None)
     has_more = bool(link) or any(facts.get(key) for key in _CURSORS)
     has_earlier = any(_link(facts.get(key)) for key in _PREVIOUS)
-    # A page that is one of several, and says of none that it follows, is the last or has no links.
-    has_earlier |= (
-        any(type(facts.get(key)) is int and facts[key] > 1 for key in _PAGE_COUNTS) and not has_more
-    )
+    # One of several pages that names no next page is the last, or comes from a feed without links.
+    if not has_more and any(type(facts.get(key)) is int and facts[key] > 1 for key in _PAGE_COUNTS):
+        has_earlier = True
     return Envelope("plain", path, records, has_more, has_earlier, link, total)
 
 
@@ -89,11 +88,9 @@ def _ckan(result: dict[str, Any]) -> Envelope:
     else:
         is_paged = "_links" in result or "limit" in result
         has_more = is_paged and len(records) >= (_whole(result.get("limit")) or _CKAN_DEFAULT_LIMIT)
-    # A search by SQL is cut at the server's limit, and has no pages.
-    kind = "plain" if result.get("records_truncated") else "ckan"
-    return Envelope(
-        kind, ("result", "records"), records, has_more or kind == "plain", offset > 0, None, total, "_id"
-    )
+    is_cut = bool(result.get("records_truncated"))  # A search by SQL is cut at a limit, and has no pages.
+    kind, path = "plain" if is_cut else "ckan", ("result", "records")
+    return Envelope(kind, path, records, has_more or is_cut, offset > 0, total=total, identifier="_id")
 
 
 def _whole(value: Any) -> int | None:

@@ -24,7 +24,7 @@ _CHANGED = "the feed changed while its pages were read, so try again"
 
 @dataclass
 class _Page:
-    """One reply. The records of a CSV page are its lines of text, and `header` is then its first."""
+    """One reply. For CSV, the records are lines of text and `header` is the first. For JSON it is None."""
 
     reply: Reply
     envelope: Envelope
@@ -37,8 +37,7 @@ def save_feed(connection: Connection, url: str, file: IO[bytes]) -> None:
     """Write everything that an address offers to a file that is open for reading and writing."""
     reply = connection.save(url, file)
     is_socrata = reply.is_socrata or bool(socrata.ADDRESS.search(urlsplit(reply.url).path))
-    file.seek(0)
-    if not (is_socrata or reply.next_link or _JSON_START.match(file.read(200))):
+    if not (is_socrata or reply.next_link or _is_json(file)):
         return
     first = _read_page(reply, file)
     if is_socrata and socrata.may_be_cut(reply.url, len(first.envelope.records)):
@@ -53,18 +52,22 @@ def save_feed(connection: Connection, url: str, file: IO[bytes]) -> None:
     file.write(joined)
 
 
-def _read_page(reply: Reply, file: IO[bytes]) -> _Page:
+def _is_json(file: IO[bytes]) -> bool:
     file.seek(0)
-    is_json = _JSON_START.match(file.read(200))
-    if is_json:
+    return bool(_JSON_START.match(file.read(200)))
+
+
+def _read_page(reply: Reply, file: IO[bytes]) -> _Page:
+    if is_json := _is_json(file):
         limits.check(file.seek(0, io.SEEK_END), limits.JSON_BYTES, "bytes of JSON")
     file.seek(0)
     body, header = file.read(), None
-    try:
-        document = json.loads(body) if is_json else None
-    except (ValueError, RecursionError):  # Records one a line, or damage that the reader will name.
-        document, header = body.splitlines(keepends=True), b""
-    if not is_json:
+    if is_json:
+        try:
+            document = json.loads(body)
+        except (ValueError, RecursionError):  # One record on each line, or damage that the reader will name.
+            document, header = body.splitlines(keepends=True), b""
+    else:
         header, *document = list(_csv_records(body)) or [b""]
     if complaint := server_error(document):
         raise InputError(f"the server answered with the error '{complaint}'")
@@ -86,7 +89,7 @@ def _csv_records(body: bytes) -> Iterator[bytes]:
 
 
 def _socrata_pages(connection: Connection, first: _Page, file: IO[bytes]) -> Iterator[_Page]:
-    """Start again, since the first reply may have been in no fixed order."""
+    """Yield all pages in a fixed order. The first is fetched again, as its rows may have had no order."""
     skipped, full = 0, min(len(first.envelope.records), socrata.DEFAULT_LIMIT)
     while True:
         url = _with(first.reply.url, socrata.page_parameters(first.reply.url, skipped))
@@ -98,6 +101,7 @@ def _socrata_pages(connection: Connection, first: _Page, file: IO[bytes]) -> Ite
 
 
 def _linked_pages(connection: Connection, first: _Page, file: IO[bytes]) -> Iterator[_Page]:
+    """Yield the first page and those that follow it, then check them against the announced total."""
     page, read = first, 0
     while True:
         yield page
@@ -120,7 +124,7 @@ def _next_address(first: _Page, page: _Page, read: int) -> str | None:
         return None
     if envelope.kind == "plain" or not envelope.records:
         raise InputError("it says that there are more pages, but gives no link to the next")
-    query = dict(parse_qsl(urlsplit(start).query))
+    query = socrata.parameters_of(start)
     key = "offset" if envelope.kind == "ckan" else "resultOffset"
     size = {"limit": _CKAN_LIMIT} if envelope.kind == "ckan" and "limit" not in query else {}
     return _with(start, size | {key: str(int(query.get(key) or 0) + read)})
@@ -167,7 +171,7 @@ def _join(first: _Page, pages: Iterator[_Page]) -> bytes:
 
 
 def _refuse_repeated(records: list[Any], identifier: str | None) -> None:
-    """A record that is inserted between two requests pushes another onto both pages."""
+    """Refuse a record that is on two pages, as happens when another is inserted between two requests."""
     fields = (record.get("attributes", record) for record in records if isinstance(record, dict))
     numbers = [str(field[identifier]) for field in fields if isinstance(field, dict) and identifier in field]
     if len(set(numbers)) < len(numbers):

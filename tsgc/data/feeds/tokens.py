@@ -1,4 +1,4 @@
-"""A secret for one feed: where it comes from, how it is sent, and to whom."""
+"""A feed's access token: read from the environment, and sent in a header to the feed's own host."""
 
 import ipaddress
 import os
@@ -56,7 +56,7 @@ class Token:
         return f"{self.scheme} {self.secret}".lstrip()
 
     def is_for(self, url: str) -> bool:
-        """Tell whether a request goes to the same host and port as the address, and is as well protected."""
+        """Tell whether a request has the same scheme, host and port as the token's address."""
         return _origin(url) == _origin(self.address)
 
     def hidden_in(self, text: str) -> str:

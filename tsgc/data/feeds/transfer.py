@@ -1,11 +1,10 @@
-"""One reply from a server, whole or not at all.
+"""Saving one HTTP reply, with retries, and never a part of one.
 
 urllib3 can retry a request, but not a reply that breaks off, and it takes a cut gzip stream for a whole
 one. So the attempts are counted here, and the body is unpacked here.
 """
 
 import gzip
-import itertools
 import math
 import tempfile
 import time
@@ -25,7 +24,7 @@ from tsgc.errors import InputError, RunError
 TIMEOUT_SECONDS = 30
 PAUSES_SECONDS = (0.5, 1.5, 4)
 LONGEST_PAUSE_SECONDS = 120
-_PASSING_STATUSES = {408, 425, 429, 500, 502, 503, 504, *range(520, 525)}
+_TRANSIENT_STATUSES = {408, 425, 429, 500, 502, 503, 504, *range(520, 525)}
 _CHUNK = 1 << 20
 
 
@@ -38,7 +37,7 @@ class Reply:
     is_socrata: bool
 
 
-class _PassingError(Exception):
+class _TransientError(Exception):
     """A failure that may be over soon. `pause` is how long the server asked us to wait."""
 
     def __init__(self, cause: str, pause: float = 0) -> None:
@@ -56,17 +55,17 @@ class Connection(requests.Session):
 
     def save(self, url: str, file: IO[bytes]) -> Reply:
         """Replace a file's content with a reply. A wrong address is an InputError, all else a RunError."""
-        for attempt in itertools.count():
+        pauses = list(PAUSES_SECONDS)
+        while True:
             try:
                 return self._attempt(url, file)
-            except _PassingError as failure:
+            except _TransientError as failure:
                 if failure.pause > LONGEST_PAUSE_SECONDS:
                     wait = math.ceil(failure.pause / 60)
                     raise RunError(f"{failure}, and asks for a wait of {wait:,} minutes") from None
-                if attempt == len(PAUSES_SECONDS):
-                    raise RunError(f"{failure}, on each of {attempt + 1} attempts") from None
-                time.sleep(max(failure.pause, PAUSES_SECONDS[attempt]))
-        raise AssertionError
+                if not pauses:
+                    raise RunError(f"{failure}, on each of {len(PAUSES_SECONDS) + 1} attempts") from None
+                time.sleep(max(failure.pause, pauses.pop(0)))
 
     def prepare_request(self, request: requests.Request) -> requests.PreparedRequest:
         return self._signed(super().prepare_request(request))
@@ -91,15 +90,15 @@ class Connection(requests.Session):
                 self._check_status(response)
                 _save_body(response, file)
         except (requests.RequestException, urllib3.exceptions.HTTPError) as error:
-            raise _named(error) from None
+            raise _explained(error) from None
         link = response.links.get("next", {}).get("url")
         return Reply(response.url, link, "X-SODA2-Fields" in response.headers)
 
     def _check_status(self, response: requests.Response) -> None:
         status = response.status_code
         answer = f"the server answered {status} {response.reason or ''}".strip()
-        if status in _PASSING_STATUSES:
-            raise _PassingError(answer, _asked_pause(response))
+        if status in _TRANSIENT_STATUSES:
+            raise _TransientError(answer, _asked_pause(response))
         if status in (401, 403):
             advice = "check the token" if self._token else "if it needs a token, see --token-env"
             raise InputError(f"{answer}; {advice}")
@@ -127,7 +126,7 @@ def _save_body(response: requests.Response, file: IO[bytes]) -> None:
             with gzip.open(packed) as stream:
                 _write(iter(lambda: stream.read(_CHUNK), b""), file)
         except (EOFError, gzip.BadGzipFile, zlib.error):
-            raise _PassingError("its gzip stream was cut short or damaged") from None
+            raise _TransientError("its gzip stream was cut short or damaged") from None
 
 
 def _write(chunks: Iterable[bytes], file: IO[bytes]) -> None:
@@ -136,7 +135,7 @@ def _write(chunks: Iterable[bytes], file: IO[bytes]) -> None:
         limits.check(file.tell(), limits.FILE_BYTES, "bytes")
 
 
-def _named(error: Exception) -> Exception:
+def _explained(error: Exception) -> Exception:
     """Return the error that says what went wrong with a connection, and whether to try again."""
     if isinstance(error, requests.TooManyRedirects):
         return RunError("its redirects go round in a loop, as they do where a site wants a login")
@@ -149,13 +148,15 @@ def _named(error: Exception) -> Exception:
     if isinstance(error, ValueError | urllib3.exceptions.LocationValueError):
         return InputError("it is not a valid http or https address, or it redirects to one that is not")
     if isinstance(error, requests.exceptions.ProxyError):
-        return _PassingError("the proxy that HTTPS_PROXY or HTTP_PROXY names could not be used")
+        return _TransientError("the proxy that HTTPS_PROXY or HTTP_PROXY names could not be used")
     if isinstance(error, requests.Timeout | urllib3.exceptions.TimeoutError):
-        return _PassingError(f"the server was silent for {TIMEOUT_SECONDS} seconds")
+        return _TransientError(f"the server was silent for {TIMEOUT_SECONDS} seconds")
     if isinstance(error, requests.exceptions.SSLError):
-        return _PassingError("no secure connection could be agreed")
+        return _TransientError("no secure connection could be agreed")
     if "NameResolutionError" in str(error):
-        return _PassingError("the host's name was not found, so the address is wrong or there is no network")
+        return _TransientError(
+            "the host's name was not found, so the address is wrong or there is no network"
+        )
     if "NewConnectionError" in str(error):
-        return _PassingError("the server could not be reached")
-    return _PassingError("the connection broke off")
+        return _TransientError("the server could not be reached")
+    return _TransientError("the connection broke off")
