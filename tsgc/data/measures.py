@@ -44,8 +44,6 @@ _PER = re.compile(
     r"|(?P<lakh>100 ?k\b|100[ ,.]?000|100 mil\b|\binc\w*? ?100\b|10 ?[万萬])"
     r"|(?P<million>\b(?:per|pro|por|par) (?:1 ?m\b|mill?i?[oh]))"
 )
-# The 10 of 'per 10' is more likely an age or a number of days than the base of a rate.
-_SMALLEST_BASE = 100
 _ENOUGH_VALUES = 50_000
 _LIMITS = {"percent": 100, "proportion": 1}
 _MEANINGS = {
@@ -129,8 +127,7 @@ def rate_base(names: Sequence[str]) -> int | None:
     """Return the 100,000 of 'per 100k', if one of the names has such a base."""
     for found in filter(None, (_PER.search(spaced(name)) for name in names)):
         if found["digits"]:
-            base = int(re.sub(r"\D", "", found["digits"]))
-            return base if base >= _SMALLEST_BASE else None
+            return int(re.sub(r"\D", "", found["digits"]))
         return 100_000 if found["lakh"] else 1_000_000
     return None
 

@@ -1,6 +1,6 @@
 """The settings that say how to read a file."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable
 from typing import Annotated, Literal, Self
 from zoneinfo import ZoneInfo
 
@@ -102,6 +102,6 @@ def option(name: str) -> str:
     return f"--{name.replace('_', '-')} (in a spec, series.{name})"
 
 
-def as_list(names: str | Sequence[str] | None) -> list[str]:
+def as_list(names: str | Iterable[str] | None) -> list[str]:
     """Return the names of an option that takes one or several."""
     return [names] if isinstance(names, str) else list(names or [])

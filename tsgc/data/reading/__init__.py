@@ -10,7 +10,7 @@ import pandas as pd
 from tsgc.data.options import ReadOptions, as_list
 from tsgc.data.reading.drafts import draft_counts
 from tsgc.data.reading.numbers import parse_numbers
-from tsgc.data.reading.regions import Reading, Region, naming
+from tsgc.data.reading.regions import Reading, Region, errors_of
 from tsgc.data.reading.versioned import latest_rows
 from tsgc.data.series import CountSeries
 from tsgc.data.sources import locate
@@ -59,7 +59,7 @@ def read_columns(
 ) -> pd.DataFrame:
     """Return columns of numbers as they are, by date, with NaN for blanks. Nothing is added up."""
     options = (options or ReadOptions()).model_copy(update={"value": columns, "by": None, "counts": None})
-    with naming(path):
+    with errors_of(path):
         rows = latest_rows(path, options, as_of).rows
         found = {}
         for wanted in columns:
@@ -67,9 +67,8 @@ def read_columns(
             numbers = parse_numbers(rows.table, name, options.decimal, False, options.missing)
             values = draft_counts(rows, np.arange(len(rows.days)), name, numbers, []).values
             if not isinstance(values, pd.Series):
-                raise InputError(
-                    f"A date has a row for each '{values.labels.columns[0]}'. Choose one with `where`."
-                )
+                label = values.labels.columns[0]
+                raise InputError(f"A date has a row for each '{label}'. Choose one with `where`.")
             found[wanted] = values
     frame = pd.DataFrame(found)
     return frame.set_axis(pd.DatetimeIndex(frame.index, name="date").as_unit("us"))

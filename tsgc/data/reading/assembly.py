@@ -15,14 +15,14 @@ from tsgc.data.reading.regularity import find_frequency, lone_last_date, to_freq
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.sums import add_up, refuse_sum
 from tsgc.data.reading.withheld import among_small_counts
-from tsgc.data.series import CountSeries
+from tsgc.data.series import DECIMALS, CountSeries
 from tsgc.data.spacing import calendar
 from tsgc.errors import InputError
 from tsgc.periods import DAILY, FREQUENCIES, Frequency
 from tsgc.wording.numbers import day, plural
 
 
-def finish(
+def make_series(
     draft: RegionDraft,
     about: Description,
     is_cumulative: bool,
@@ -33,17 +33,15 @@ def finish(
     """Make the series, with the range of each value that holds withheld counts."""
     if isinstance(draft.values, Parts):
         refuse_sum(draft.values, about)
-    if draft.slack is None:
-        return _assemble(draft, about, is_cumulative, rows, options, remarks)
-    least, most = _bounded(draft, is_cumulative)
-    series, highest = (
-        _assemble(each, about, is_cumulative, rows, options, remarks) for each in (least, most)
-    )
-    slack = (highest.values - series.values).round(9)
+    drafts = [draft] if draft.slack is None else _least_and_most(draft, is_cumulative)
+    series, *upper = (_assemble(each, about, is_cumulative, rows, options, remarks) for each in drafts)
+    if not upper:
+        return series
+    slack = (upper[0].values - series.values).round(DECIMALS)
     return replace(series, withheld=slack[slack > 0] if (slack > 0).any() else None)
 
 
-def _bounded(draft: RegionDraft, is_cumulative: bool) -> tuple[RegionDraft, RegionDraft]:
+def _least_and_most(draft: RegionDraft, is_cumulative: bool) -> list[RegionDraft]:
     """Return the draft with each withheld count at its least, and at its most. Unbounded ones are NaN."""
     assert draft.slack is not None
     own, slack, notes = draft.values, draft.slack.copy(), list(draft.notes)
@@ -69,7 +67,7 @@ def _bounded(draft: RegionDraft, is_cumulative: bool) -> tuple[RegionDraft, Regi
         held = replace(own, values=table) if isinstance(own, Parts) else pd.Series(table, dates)
         return replace(draft, values=held, notes=notes, slack=slack)
 
-    return holding(values), holding(values + slack)
+    return [holding(values), holding(values + slack)]
 
 
 def _assemble(
@@ -83,9 +81,10 @@ def _assemble(
     """Add up any parts, trim the dates without a report, and put the series on its calendar."""
     if isinstance(draft.values, Parts):
         values, summed = add_up(draft.values, is_cumulative, options.parts)
-        values, blanks = _trim(values, None, is_cumulative)
+        slack = None
     else:
-        summed, (values, blanks) = [], _trim(draft.values, draft.slack, is_cumulative)
+        values, summed, slack = draft.values, [], draft.slack
+    values, blanks = _trim(values, slack, is_cumulative)
     moved: list[Note] = []
     if not (own := rows.period or (DAILY if options.frequency == "daily" else None)):
         values, own, moved = find_frequency(values, rows.file_days, is_cumulative)
@@ -95,7 +94,7 @@ def _assemble(
     notes = [*(Note("reading", text) for text in remarks), *about.notes, *draft.notes, *summed, *blanks]
     notes += moved + joined + lone_last_date(rows.file_days)
     values = values.set_axis(pd.DatetimeIndex(values.index, name="date", freq=None).as_unit("us"))
-    # Where the file goes on for others, this series' absent dates may be zeros that it leaves out.
+    # If other regions' rows go on past this series' last date, the file may be leaving out its zeros.
     goes_on = not (is_cumulative or joined or moved or any(note.kind == "unreported" for note in blanks))
     return CountSeries(
         values.rename(None),

@@ -20,6 +20,8 @@ _PER_YEAR = {"week": 52, "month": 12}
 _SEASON_STARTS = {"week": range(14, 49), "month": range(4, 12)}
 # Unnamed numbers are weeks if, with their years, they fill this share of the calendar that they span.
 _FILLED = 0.9
+# A column holds years, weeks or dates if this share of this many of its cells do.
+FITTING_SHARE, CELLS_SAMPLED = 0.8, 60
 
 
 def unit_columns(table: Table) -> dict[str, list[str]]:
@@ -29,9 +31,9 @@ def unit_columns(table: Table) -> dict[str, list[str]]:
 
 def holds_seasons(table: Table, name: str) -> bool:
     """Tell a column of labels such as 2020/21."""
-    cells = sample(table.cells[name], 60)
+    cells = sample(table.cells[name], CELLS_SAMPLED)
     years = [year for year in map(_first_year, cells) if year]
-    if not years or len(years) < 0.8 * len(cells):
+    if not years or len(years) < FITTING_SHARE * len(cells):
         return False
     is_named = vocabulary.SEASON.in_name(name) or vocabulary.YEAR.make_up(name)
     return is_named or (len(set(years)) > 1 and bool(cells.str.contains(r"\d{4}").any()))
@@ -46,7 +48,7 @@ def find_composite(table: Table) -> list[str]:
     """Return the columns that are named as a year or season and its weeks, months or quarters."""
     found = unit_columns(table)
     if not found["year"] and (found["week"] or found["month"]):
-        found["year"] = [name for name in table.cells.columns[:50] if holds_seasons(table, name)]
+        found["year"] = [name for name in table.searched if holds_seasons(table, name)]
     # Beside a year and a month, 'date' may be the day of the month.
     for name in table.cells:
         if name.casefold() == "date" and sample(table.cells[name]).str.fullmatch(r"\d\d?").all():
@@ -60,7 +62,7 @@ def find_composite(table: Table) -> list[str]:
 
 def find_year_and_week(table: Table, taken: set[str]) -> list[str]:
     """Return a year and a week by their values, whatever their names, if just one pair can be meant."""
-    names = [name for name in table.cells.columns[:50] if name not in taken]
+    names = [name for name in table.searched if name not in taken]
     years = [name for name in names if _holds_years(table, name)]
     weeks = [name for name in names if _holds(table, name, r"\d\d?(?:\.0*)?")]
     pairs = [[year, week] for year in years for week in weeks if _fill_calendar(table.cells[[year, week]])]
@@ -68,8 +70,8 @@ def find_year_and_week(table: Table, taken: set[str]) -> list[str]:
 
 
 def _holds(table: Table, name: str, pattern: str) -> bool:
-    cells = sample(table.cells[name], 60)
-    return not cells.empty and cells.str.fullmatch(pattern).mean() >= 0.8
+    cells = sample(table.cells[name], CELLS_SAMPLED)
+    return not cells.empty and cells.str.fullmatch(pattern).mean() >= FITTING_SHARE
 
 
 def _holds_years(table: Table, name: str) -> bool:
@@ -77,6 +79,7 @@ def _holds_years(table: Table, name: str) -> bool:
 
 
 def _fill_calendar(pair: pd.DataFrame) -> bool:
+    """Tell whether a column of years and one of numbers leave few gaps when read as weeks."""
     cells = pair.drop_duplicates().astype("str")
     years = cells.iloc[:, 0].map(lambda cell: _first_year(cell) or cell)
     numbers = pd.DataFrame({"year": years, "week": cells.iloc[:, 1]}).apply(pd.to_numeric, errors="coerce")
@@ -87,7 +90,7 @@ def _fill_calendar(pair: pd.DataFrame) -> bool:
 
 
 def compose(table: Table, names: list[str], options: ReadOptions) -> tuple[pd.Series, dict[str, int]]:
-    """Join the columns into one label for each row. Also return the start of the seasons, if they are."""
+    """Return a label such as 2021W9 for each row and, if the years are seasons, their `season_start`."""
     columns = dict(zip(_units(table, names, options), names, strict=True))
     parts = {unit: table.cells[name].astype("str") for unit, name in columns.items()}
     year = parts.pop("year")
@@ -171,7 +174,7 @@ def _season_start(first: np.ndarray, number: np.ndarray, unit: str) -> int:
         return bool((steps > 0).all() or (steps < 0).all())
 
     best = list(filter(is_in_order, best)) or best
-    # Numbers that never reach the start may count from it, and not from January.
+    # If no number is as high as the start, the numbers may count from the season's start, not from January.
     if (number >= best[-1]).any() and all(np.array_equal(times[start], times[best[0]]) for start in best):
         return best[-1]
     raise InputError(

@@ -10,6 +10,8 @@ import pandas as pd
 from tsgc.data.options import ReadOptions, as_list, option
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.composite_dates import (
+    CELLS_SAMPLED,
+    FITTING_SHARE,
     compose,
     find_composite,
     find_year_and_week,
@@ -17,11 +19,11 @@ from tsgc.data.reading.composite_dates import (
     unit_columns,
 )
 from tsgc.data.reading.date_forms import TIME_OF_DAY, is_date, month_number, spelling
-from tsgc.data.reading.dates import Dates, parse_dates
+from tsgc.data.reading.dates import EXCEL_DAYS, Dates, parse_dates
 from tsgc.data.reading.table import Table, distinct, is_blank, quoted, sample
 from tsgc.data.reading.time_zones import local_days
 from tsgc.data.reading.vocabulary import UNITS
-from tsgc.data.spacing import steps_between
+from tsgc.data.spacing import END_OF_TIME, steps_between
 from tsgc.data.words import words
 from tsgc.errors import InputError
 
@@ -29,6 +31,13 @@ from tsgc.errors import InputError
 _USUAL_STEPS = (1, 7, 28, 29, 30, 31)
 # With more distinct cells than this, a column holds timestamps that differ on every row.
 _MOST_DAYS = 20_000
+_FIRST_YEAR = 1800
+# With fewer filled cells than this, a title or a footnote is a large share of a column of dates.
+_SHORT_COLUMN = 20
+# A table with dates in its header has its labels, and any other column of dates, among this many first ones.
+LABEL_COLUMNS = 20
+# A grid has a column for at least this many of its unit, and at most this many columns.
+_FEWEST_ACROSS, _WIDEST_GRID = {"year": 2, "quarter": 4, "month": 12}, 100
 
 
 @dataclass
@@ -53,19 +62,19 @@ def dates_in_header(table: Table, options: ReadOptions) -> list[str]:
     if len(names) >= 3 and all(is_date(header_date(name)) for name in names):
         return names
     # Bare numbers may as well be codes of regions, unless there is no other date.
-    others = [name for name in table.cells.columns[:20] if name not in names]
+    others = [name for name in table.cells.columns[:LABEL_COLUMNS] if name not in names]
     return [] if any(holds_dates(table, name) for name in others) else names
 
 
 def header_date(name: str) -> str:
-    """Return a column's name without a word before its date, or the number that tells it from a namesake."""
+    """Return the date in a column's name such as `cases_2021-03-04` or `2021-03-04 (column 7)`."""
     return re.sub(r"^[^\W\d]+_(?=\d+[-/._]\d+[-/._]\d+$)| \(column \d+\)$", "", name)
 
 
 def unfold_years(table: Table, options: ReadOptions) -> bool:
     """Turn a grid of years by weeks, months or quarters into rows with a year and a period, if it is one."""
     cells = table.cells
-    if options.date or options.value or len(cells.columns) > 100 or "count" in cells:
+    if options.date or options.value or len(cells.columns) > _WIDEST_GRID or "count" in cells:
         return False
     units = unit_columns(table)
     across, unit = [name for name in cells if re.fullmatch(r"(19|20)\d\d", name)], "year"
@@ -74,7 +83,7 @@ def unfold_years(table: Table, options: ReadOptions) -> bool:
         if not across and len(cells.columns) > 12:
             across, unit = [name for name in cells if month_number(name)], "month"
     has_other = units["year"] or units["week"] or units["month"] or units["quarter"]
-    if not has_other or units[unit] or len(across) < {"year": 2, "quarter": 4, "month": 12}[unit]:
+    if not has_other or units[unit] or len(across) < _FEWEST_ACROSS[unit]:
         return False
     kept = [name for name in cells if name not in across and not vocabulary.is_total_label(name)]
     table.cells = cells.melt(kept, across, unit, "count", ignore_index=False).astype("str")
@@ -82,10 +91,10 @@ def unfold_years(table: Table, options: ReadOptions) -> bool:
     return True
 
 
-def read_date_column(table: Table, options: ReadOptions, as_of: np.datetime64 | None) -> DateColumn:
+def read_date_column(table: Table, options: ReadOptions, as_of: np.datetime64) -> DateColumn:
     """Read the dates that the options name, or else the only ones that can be meant."""
     if options.date:
-        return _read(table, [table.column(name, "date") for name in as_list(options.date)], options, as_of)
+        return _read(table, table.columns(options.date, "date"), options, as_of)
     taken = {*as_list(options.value), *as_list(options.by)}
     names = [name for name in table.cells.columns if name not in taken and holds_dates(table, name)]
     seasons = [name for name in names if holds_seasons(table, name)]
@@ -106,7 +115,7 @@ def read_date_column(table: Table, options: ReadOptions, as_of: np.datetime64 | 
 
 def holds_dates(table: Table, name: str) -> bool:
     """Tell whether a column holds dates. Bare numbers are dates only under a name that says so."""
-    cells = sample(table.cells[name], 60)
+    cells = sample(table.cells[name], CELLS_SAMPLED)
     cells = cells[~is_blank(cells)]
     dates = [found for found in map(spelling, cells) if found]
     if len(dates) < max(len(cells) / 2, 1):
@@ -116,26 +125,26 @@ def holds_dates(table: Table, name: str) -> bool:
     numbers = [found.numbers[0] for found in dates if found.form == "number"]
     if numbers and named and not vocabulary.COUNT.in_name(name):
         years = vocabulary.YEAR.in_name(name) or vocabulary.DATE.in_name(name)
-        return min(numbers) >= (1800 if years else 20_000)
+        return min(numbers) >= (_FIRST_YEAR if years else EXCEL_DAYS.start)
     if 2 * len(numbers) > len(dates):
         # A name such as 'week_ending' or 'cases_per_day' needs the numbers to step as dates do.
         speaks_of_time = vocabulary.is_time_name(name) or vocabulary.WHEN.in_name(name)
-        return speaks_of_time and min(numbers) >= 20_000 and _step_as_dates(table.cells[name])
+        return speaks_of_time and min(numbers) >= EXCEL_DAYS.start and _step_as_dates(table.cells[name])
     # Ranges of ages, such as 10-14-19, and codes spell dates only now and then.
-    return named or len(dates) >= 0.8 * len(cells) or len(cells) < 20
+    return named or len(dates) >= FITTING_SHARE * len(cells) or len(cells) < _SHORT_COLUMN
 
 
 def _step_as_dates(column: pd.Series) -> bool:
     numbers = pd.to_numeric(distinct(column)[1], errors="coerce").dropna()
     steps = np.diff(np.unique(np.floor(numbers)))
-    return steps.size > 1 and bool(np.isin(steps, _USUAL_STEPS).mean() >= 0.8)
+    return steps.size > 1 and bool(np.isin(steps, _USUAL_STEPS).mean() >= FITTING_SHARE)
 
 
 def _is_year_and_unit(name: str) -> bool:
     return bool(words(name)) and all(any(word in unit for unit in UNITS.values()) for word in words(name))
 
 
-def _choose(table: Table, names: list[str], options: ReadOptions, as_of: np.datetime64 | None) -> DateColumn:
+def _choose(table: Table, names: list[str], options: ReadOptions, as_of: np.datetime64) -> DateColumn:
     """Choose among columns of dates where they agree, or one is plainly the table's own."""
     if len(names) == 1:
         return _read(table, names, options, as_of)
@@ -159,7 +168,7 @@ def _choose(table: Table, names: list[str], options: ReadOptions, as_of: np.date
 
 
 def _follows(column: DateColumn, finest: DateColumn) -> bool:
-    """Tell whether a column is a label for the period of another, or that one moved by under a period."""
+    """Tell whether a column has the same dates as `finest`, or names the weeks or months that hold them."""
     days, reference = column.days, finest.days
     if (np.isnat(days) != np.isnat(reference)).any():
         return False
@@ -171,15 +180,14 @@ def _follows(column: DateColumn, finest: DateColumn) -> bool:
     return bool(pairs["reference"].is_unique and np.abs(lags).max() <= step + 3 * (step > 7) and step >= 7)
 
 
-def _read(table: Table, names: list[str], options: ReadOptions, as_of: np.datetime64 | None) -> DateColumn:
+def _read(table: Table, names: list[str], options: ReadOptions, as_of: np.datetime64) -> DateColumn:
     labels, seasons = compose(table, names, options) if len(names) > 1 else (table.cells[names[0]], {})
     codes, cells = distinct(labels)
+    remarks: list[str] = []
     if len(cells) > _MOST_DAYS:
         days, remarks = local_days(cells, options.time_zone)
         merged, cells = distinct(days.str.replace(TIME_OF_DAY, "", regex=True).to_series())
         codes = merged[codes]
-    else:
-        remarks = []
     # The US CDC's FluView files do not say that their weeks are MMWR weeks.
     is_fluview = names == ["YEAR", "WEEK"] and "REGION TYPE" in table.cells
     name = "MMWR YEAR WEEK" if is_fluview else " ".join(names)
@@ -189,8 +197,8 @@ def _read(table: Table, names: list[str], options: ReadOptions, as_of: np.dateti
     return DateColumn(names, codes, cells, dates)
 
 
-def read_dates(cells: pd.Index, name: str, options: ReadOptions, as_of: np.datetime64 | None) -> Dates:
-    """Read distinct cells. Those up to `as_of` are read without the later ones' help, if they can be."""
+def read_dates(cells: pd.Index, name: str, options: ReadOptions, as_of: np.datetime64 = END_OF_TIME) -> Dates:
+    """Read distinct cells. Those up to `as_of` are read as they would be without the rest, if they can be."""
 
     def parse(some: pd.Index) -> Dates:
         local, remarks = local_days(some, options.time_zone)
@@ -199,7 +207,7 @@ def read_dates(cells: pd.Index, name: str, options: ReadOptions, as_of: np.datet
         return dates
 
     dates = parse(cells)
-    if as_of is None or not (later := dates.days > as_of).any() or later.all():
+    if not (later := dates.days > as_of).any() or later.all():
         return dates
     try:
         earlier = parse(cells[~later])

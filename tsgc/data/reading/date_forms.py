@@ -51,6 +51,7 @@ _FORMS = [
     ]
 ]
 _RANGE = re.compile(r" (?:to|-|–|bis|au|al|a) |(?<=\d{4}-\d\d-\d\d)/")
+_LONGEST_DATE = 70
 _LANGUAGES = "en es pt de de_AT fr it nl sv da nb pl cs ro hu tr id ca ru"
 _LINKS = frozenset(["de", "del", "of", "the", "st", "nd", "rd", "th", "er", "o", "r", "г"])
 
@@ -58,15 +59,11 @@ _LINKS = frozenset(["de", "del", "of", "the", "st", "nd", "rd", "th", "er", "o",
 @lru_cache(maxsize=65536)
 def spelling(cell: str) -> Spelling | None:
     """Take a cell apart, or return None if it spells no date. A range stands for its last day."""
-    if len(cell) > 70:
+    if len(cell) > _LONGEST_DATE:
         return None
     text = re.sub(TIME_OF_DAY, "", fold(cell).strip("'*† =\""))
     text = re.sub(r"^(?:week (?:ending|starting|beginning|commencing|of)|w/[ec]):? ", "", text)
-    text = re.sub(
-        r" \d\d:\d\d:\d\d(?: [a-z]{3,4})?(?= \d{4}$)",
-        "",
-        text,
-    )
+    text = re.sub(r" \d\d:\d\d:\d\d(?: [a-z]{3,4})?(?= \d{4}$)", "", text)  # As in 'Mar 4 09:00:00 CET 2021'.
     if (match := re.fullmatch(r"([^\W\d]+)[., ]+(\d+[-/.]\d+[-/.]\d+)", text)) and match[1] in _weekdays():
         text = match[2]
     for form, pattern in _FORMS:
@@ -81,7 +78,7 @@ def spelling(cell: str) -> Spelling | None:
 
 
 def is_date(cell: str) -> bool:
-    """Tell whether a cell spells a date in a way that no count does."""
+    """Tell whether a cell spells a date, other than as a bare number, which may as well be a count."""
     spelt = spelling(cell)
     return spelt is not None and spelt.form != "number"
 

@@ -12,7 +12,7 @@ from epiweeks import Week
 from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.date_forms import Spelling, full_year, spelling
-from tsgc.data.spacing import steps_between
+from tsgc.data.spacing import NO_DAY, SHORTEST_MONTH, steps_between
 from tsgc.data.words import words
 from tsgc.errors import InputError
 from tsgc.periods import MONTHLY, QUARTERLY, WEEKLY, YEARLY, Frequency
@@ -21,6 +21,15 @@ _PERIODS = {"week": WEEKLY, "month": MONTHLY, "quarter": QUARTERLY, "year": YEAR
 _ORDERS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 _WEEKS = {"iso": "ISO weeks, which end on Sunday", "mmwr": "MMWR weeks, which end on Saturday"}
 _EXCEL_EPOCH, _UNIX_EPOCH = datetime.date(1899, 12, 30), datetime.date(1970, 1, 1)
+# What a bare number is, by its size: Excel's days from 1954 to 2119, a year, or a year and its week or month.
+EXCEL_DAYS, _YEARS, _YEARS_AND_NUMBERS = range(20_000, 80_000), range(1_000, 3_000), range(190_000, 210_000)
+# From these sizes on, it is a Unix time in seconds, and one in milliseconds.
+_UNIX_SECONDS, UNIX_MILLISECONDS = 10**8, 10**11
+# An order of day, month and year is wrong if it spreads the dates this many times as far as another does,
+# and over more than this many days.
+_SCATTER, _SCATTERED_DAYS = 5, 360
+# Steps are even if the longest is at most this many times the shortest, as those between months are.
+_EVEN_STEPS = 1.15
 
 
 @dataclass
@@ -39,7 +48,7 @@ class Dates:
 
 def parse_dates(cells: Sequence[str], name: str, options: ReadOptions) -> Dates:
     """Read the distinct cells of the column `name`."""
-    dates = Dates(np.full(len(cells), np.datetime64("NaT"), "datetime64[D]"))
+    dates = Dates(np.full(len(cells), NO_DAY))
     spelt = {at: found for at, cell in enumerate(cells) if (found := spelling(cell))}
     spelt = _resolve_numbers(spelt, dates)
     spelt = _resolve_weeks_or_months(spelt, name, options)
@@ -50,7 +59,7 @@ def parse_dates(cells: Sequence[str], name: str, options: ReadOptions) -> Dates:
             f"'{name}' mixes periods of different lengths, such as {examples}. Keep one kind in the file."
         )
     dates.period = _PERIODS.get(next(iter(forms), ""))
-    order = _date_order(spelt, cells, options, dates) if _has(spelt, "unordered") else "ymd"
+    order = _date_order(spelt, cells, options, dates)
     weeks = _week_system(list(spelt.values()), name, options, dates) if "week" in forms else "iso"
     dates.days[list(spelt)] = _days(list(spelt.values()), order, weeks)
     if "week" in forms:
@@ -73,15 +82,10 @@ def _spill_weeks(
             f"days of its year, give {option('weeks')} as iso (weeks end on Sunday) or mmwr (on Saturday), "
             "and it will be added to the next week."
         )
-    dates.days[list(years)] = _days(
-        [Spelling("week", (year + 1, 1)) for year in years.values()], "ymd", options.weeks
-    )
+    first_weeks = [Spelling("week", (year + 1, 1)) for year in years.values()]
+    dates.days[list(years)] = _days(first_weeks, weeks=options.weeks)
     dates.spilled = [cells[at] for at in years]
     dates.remarks.append("with a week 53 that its year lacks added to the next week")
-
-
-def _has(spelt: dict[int, Spelling], form: str) -> bool:
-    return any(found.form == form for found in spelt.values())
 
 
 def _days(spelt: list[Spelling], order: str = "ymd", weeks: str = "iso") -> np.ndarray:
@@ -114,15 +118,15 @@ def _resolve_numbers(spelt: dict[int, Spelling], dates: Dates) -> dict[int, Spel
         number = found.numbers[0]
         if found.form != "number":
             resolved[at] = found
-        elif 20_000 <= number < 80_000:
+        elif number in EXCEL_DAYS:
             resolved[at] = Spelling("day", (_EXCEL_EPOCH + datetime.timedelta(number)).timetuple()[:3])
             remarks.add("Excel's day numbers, counted from 1900")
-        elif alone and 1_000 <= number < 3_000:
+        elif alone and number in _YEARS:
             resolved[at] = Spelling("year", (number,))
-        elif alone and 190_000 <= number < 210_000:
+        elif alone and number in _YEARS_AND_NUMBERS:
             resolved[at] = Spelling("year-number", divmod(number, 100))
-        elif alone and number >= 10**8:
-            days = number // (86_400_000 if number >= 10**11 else 86_400)
+        elif alone and number >= _UNIX_SECONDS:
+            days = number // (86_400_000 if number >= UNIX_MILLISECONDS else 86_400)
             resolved[at] = Spelling("day", (_UNIX_EPOCH + datetime.timedelta(days)).timetuple()[:3])
             remarks.add("Unix times, taken in UTC")
     dates.remarks += sorted(remarks)
@@ -132,14 +136,8 @@ def _resolve_numbers(spelt: dict[int, Spelling], dates: Dates) -> dict[int, Spel
 def _resolve_weeks_or_months(
     spelt: dict[int, Spelling], name: str, options: ReadOptions
 ) -> dict[int, Spelling]:
-    short = sorted(12 * s.numbers[0] + s.numbers[1] for s in spelt.values() if s.form == "short-month")
-    if len(short) > 1 and np.median(np.diff(short)) > 3 and not _spans_whole_years(short):
-        raise InputError(f"The dates in '{name}' have a month and a day, but no year. Add the year to them.")
-    if len(short) > 1 and len({months // 12 for months in short}) >= 28 and options.frequency != "monthly":
-        raise InputError(
-            f"The dates in '{name}' may be days without a year. Add the year to them or, if they are "
-            f"months, give {option('frequency')} as monthly."
-        )
+    """Decide whether 2020-05 is a week, a month or a quarter, and read Jan-20 as a month."""
+    _refuse_days_without_year([s.numbers for s in spelt.values() if s.form == "short-month"], name, options)
     numbered = [s.numbers for s in spelt.values() if s.form == "year-number"]
     two_years = numbered and all(number == (year + 1) % 100 for year, number in numbered)
     if two_years and (len(numbered) > 1 or vocabulary.SEASON.in_name(name)):
@@ -147,10 +145,9 @@ def _resolve_weeks_or_months(
             f"'{name}' holds seasons, such as 2020-21. Give {option('date')} as that column and the "
             "week's or month's number beside it, or add a column of dates."
         )
-    weekly = (
-        vocabulary.WEEK.in_name(name) or options.weeks or any(number > 12 for _, number in numbered)
-    ) and not vocabulary.MONTH.in_name(name)
-    form = "week" if weekly or options.frequency == "weekly" else "month"
+    may_be_weeks = vocabulary.WEEK.in_name(name) or options.weeks or any(n > 12 for _, n in numbered)
+    is_weekly = options.frequency == "weekly" or (may_be_weeks and not vocabulary.MONTH.in_name(name))
+    form = "week" if is_weekly else "month"
     forms = {"year-number": "quarter" if vocabulary.QUARTER.in_name(name) else form, "short-month": "month"}
     return {
         at: Spelling(forms[s.form], (full_year(s.numbers[0]), s.numbers[1])) if s.form in forms else s
@@ -158,12 +155,24 @@ def _resolve_weeks_or_months(
     }
 
 
-def _spans_whole_years(months: list[int]) -> bool:
-    return len({month % 12 for month in months}) == 12
+def _refuse_days_without_year(cells: list[tuple[int, ...]], name: str, options: ReadOptions) -> None:
+    """Refuse cells such as Jan-20 if the 20 is a day: as years, such numbers leave gaps or span decades."""
+    months = sorted(12 * year + month for year, month in cells)
+    if len(months) < 2:
+        return
+    if np.median(np.diff(months)) > QUARTERLY.months and len({month % 12 for month in months}) < 12:
+        raise InputError(f"The dates in '{name}' have a month and a day, but no year. Add the year to them.")
+    if len({month // 12 for month in months}) >= SHORTEST_MONTH and options.frequency != "monthly":
+        raise InputError(
+            f"The dates in '{name}' may be days without a year. Add the year to them or, if they are "
+            f"months, give {option('frequency')} as monthly."
+        )
 
 
 def _date_order(spelt: dict[int, Spelling], cells: Sequence[str], options: ReadOptions, dates: Dates) -> str:
     unordered = {cells[at]: found for at, found in spelt.items() if found.form == "unordered"}
+    if not unordered:
+        return "ymd"
     _refuse_half_swapped([found for found in spelt.values() if found.form == "day"], unordered)
     order = options.date_order or _infer_order(unordered, list(spelt.values()))
     dates.settled["date_order"] = order
@@ -183,10 +192,10 @@ def _infer_order(unordered: dict[str, Spelling], column: list[Spelling]) -> str:
     best = [order for order in valid if failures[order] == min(failures.values())]
     if "ymd" in valid and len(valid) > 1:
         others = min(span for order, span in spans.items() if order != "ymd")
-        if spans["ymd"] > max(5 * others, 360):
+        if spans["ymd"] > max(_SCATTER * others, _SCATTERED_DAYS):
             fewer_failures = min(("dmy", "mdy"), key=lambda order: failures[order])
             best = [order for order in best if order != "ymd"] or [fewer_failures]
-        elif others > max(5 * spans["ymd"], 360) and "ymd" in best:
+        elif others > max(_SCATTER * spans["ymd"], _SCATTERED_DAYS) and "ymd" in best:
             return "ymd"
     if len(best) > 1:
         best = [order for order in best if _is_even(valid[order])] or best
@@ -201,7 +210,7 @@ def _infer_order(unordered: dict[str, Spelling], column: list[Spelling]) -> str:
 
 def _is_even(days: np.ndarray) -> bool:
     steps = steps_between(days)
-    return len(steps) >= 2 and bool(steps.max() <= 1.15 * steps.min())
+    return len(steps) >= 2 and bool(steps.max() <= _EVEN_STEPS * steps.min())
 
 
 def _refuse_half_swapped(converted: list[Spelling], unordered: dict[str, Spelling]) -> None:
@@ -225,6 +234,7 @@ def _week_system(weeks: list[Spelling], name: str, options: ReadOptions, dates: 
     """Go by the option, then by which years have a week 53, then by the column's name."""
 
     def misfit(system: str) -> tuple[int, int]:
+        """Count the weeks that the system lacks, and the gaps that it leaves."""
         days = _days(weeks, weeks=system)
         return int(np.isnat(days).sum()), int((steps_between(days) > 7).sum())
 

@@ -14,7 +14,7 @@ from tsgc.data.reading.rows import VALUE_OF_WIDE_TABLE
 
 @dataclass(frozen=True)
 class Description:
-    """All that is known of what a column holds. `rolling_note` says why a window is suspected."""
+    """What a column holds. `rolling_note` says why its values are taken for, or may be, rolling ones."""
 
     name: str
     labels: tuple[str, ...] = ()
@@ -54,7 +54,8 @@ class Description:
         """Describe the values again, now that they are known to be running totals."""
         meaning = self.meaning
         if meaning.measure == "level" and meaning.is_named:
-            meaning = Meaning("count", "they are running totals, though their name may mean a level", True)
+            because = "they are running totals, though their name may mean a level"
+            meaning = Meaning("count", because, is_doubtful=True)
         elif meaning.because and not meaning.is_named:  # Totals of sales in millions have decimals too.
             meaning = Meaning()
         return Description(self.name, self.labels, meaning)
@@ -92,7 +93,7 @@ def describe(
 
 
 def _are_means(cells: np.ndarray, window: int) -> bool:
-    """Tell means of whole counts, written with at least one decimal."""
+    """Tell whether each value times the window is a whole number, but for rounding to one decimal."""
     sums = window * cells[~np.isnan(cells)]
     return bool(sums.max() > window and (np.abs(sums - sums.round()) < 0.05 * window).all())
 

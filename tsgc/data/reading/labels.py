@@ -11,26 +11,28 @@ from tsgc.errors import InputError, did_you_mean
 
 # A column with more labels than this names cases, not groups.
 _MOST_LABELS = 20_000
+# Two spellings run side by side if the rarer has this share of the other's rows, and shares as many dates.
+_SIDE_BY_SIDE = 0.5
 
 
 def merge_spellings(codes: np.ndarray, cells: pd.Index, days: np.ndarray | None) -> dict[int, int]:
     """Map each label that differs from a commoner one only in case, accents or spacing to that one.
 
-    Two spellings that run side by side on the same dates are two things, as Ipira and Ipirá are.
-    In a line list, which has no `days` here, that is no sign.
+    Two spellings that run side by side on the same dates are two places, as Ipira and Ipirá are. That
+    says nothing in a line list, whose dates have many rows anyway, so there `days` is None.
     """
     if len(cells) > _MOST_LABELS or (folded := pd.Index([fold(cell) for cell in cells.tolist()])).is_unique:
         return {}
     rows = pd.Series(codes).groupby(codes).indices
     commonest: dict[str, int] = {}
     merged = {}
-    for code in sorted(
-        np.flatnonzero(folded.duplicated(keep=False)).tolist(), key=lambda code: -len(rows[code])
-    ):
+    alike = np.flatnonzero(folded.duplicated(keep=False)).tolist()
+    for code in sorted(alike, key=lambda code: -len(rows[code])):
         if (main := commonest.setdefault(folded[code], code)) == code:
             continue
         own, theirs = rows[code], rows[main]
-        if days is None or 2 * len(own) < len(theirs) or np.isin(days[own], days[theirs]).mean() < 0.5:
+        is_rare = len(own) < _SIDE_BY_SIDE * len(theirs)
+        if days is None or is_rare or np.isin(days[own], days[theirs]).mean() < _SIDE_BY_SIDE:
             merged[code] = main
     return merged
 
@@ -81,7 +83,7 @@ def _matches(wanted: str, cells: pd.Index) -> np.ndarray:
 def _one_label(
     matches: np.ndarray, wanted: str, cells: pd.Index, merged: dict[int, int], table: Table
 ) -> np.ndarray:
-    """Of several labels that nearly match, leave out those that are other things than the exact one."""
+    """Of several labels that nearly match, keep the exact one and its other spellings, or else all."""
     mains = np.array([merged.get(code, code) for code in range(len(cells))])
     exact = np.asarray(cells == wanted.strip())
     chosen = matches & np.isin(mains, mains[exact]) if exact.any() else matches
@@ -99,7 +101,7 @@ def subject_columns(table: Table, filtered: list[str]) -> list[str]:
 
 
 def shared_labels(table: Table, columns: list[str], at: np.ndarray) -> tuple[str, ...]:
-    """Return the labels in words that all the rows at these positions have."""
+    """Return the labels that all the rows at these positions share, except totals and bare numbers."""
     found = [distinct(table.cells[name].iloc[at])[1] for name in columns]
     labels = [cells[0] for cells in found if len(cells) == 1 and not vocabulary.is_total_label(cells[0])]
     return tuple(label[:100] for label in labels if "%" in label or any(map(str.isalpha, label)))

@@ -6,7 +6,7 @@ import pandas as pd
 from tsgc.data.notes import Note
 from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import vocabulary
-from tsgc.data.reading.drafts import RegionDraft, not_a_date
+from tsgc.data.reading.drafts import RegionDraft
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.table import is_blank
 from tsgc.data.spacing import ENOUGH_DATES, calendar, infer_frequency, is_weekly
@@ -25,13 +25,9 @@ def draft_line_list(rows: Rows, at: np.ndarray, options: ReadOptions) -> RegionD
     if undated.all():
         raise InputError("None of the chosen rows has a date.")
     dates = pd.DatetimeIndex(rows.file_days)
-    frequency = rows.period or (infer_frequency(dates) if len(dates) >= ENOUGH_DATES else DAILY)
-    if (
-        frequency == DAILY
-        and len(dates) >= ENOUGH_DATES
-        and not options.frequency
-        and is_weekly(rows.file_days)
-    ):
+    has_enough = len(dates) >= ENOUGH_DATES
+    frequency = rows.period or (infer_frequency(dates) if has_enough else DAILY)
+    if frequency == DAILY and has_enough and not options.frequency and is_weekly(rows.file_days):
         odd = dates[dates.day_of_week != np.bincount(dates.day_of_week).argmax()][0]
         raise InputError(
             f"Its rows are dated by the week, but not those for {odd:%Y-%m-%d}. Correct that date, or give "
@@ -55,7 +51,7 @@ def _undated_cases(rows: Rows, at: np.ndarray, total: int) -> list[Note]:
     blank = is_case & is_blank(labels)
     mistyped = is_case & ~blank
     if (mistyped & np.asarray(labels.str.contains(r"\d"))).sum() > max(_MISTYPED_SHARE * total, 1):
-        raise not_a_date(rows, at[mistyped][0])
+        raise rows.not_a_date(at[mistyped][0])
     notes = []
     for reason, size in (("without a date", int(blank.sum())), ("with a faulty date", int(mistyped.sum()))):
         if size:

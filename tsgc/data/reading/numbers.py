@@ -8,7 +8,8 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tsgc.data.options import option
+from tsgc.data.measures import any_decimals
+from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import withheld
 from tsgc.data.reading.table import Table, distinct, is_blank, sample
 from tsgc.errors import InputError
@@ -18,7 +19,10 @@ _PATTERNS = {
     r"(?:[eE][+-]?[0-9]+)?",
     "comma": r"[+-]?(?:[1-9][0-9]{0,2}(?:\.[0-9]{3})+|[0-9]+)(?:,[0-9]+)?(?:[eE][+-]?[0-9]+)?",
 }
-_LARGEST = 1e15
+# Floating point holds every whole number with this many digits. A larger one is no count.
+_MOST_DIGITS = 15
+# So few cells are typing slips, and no proof of the decimal mark, beside this many that use it for thousands.
+_MOST_SLIPS, _FEWEST_WITH_THOUSANDS = 2, 20
 
 
 @dataclass
@@ -27,7 +31,7 @@ class Numbers:
 
     A withheld count has its least value, and `slack` says how much more it may be: inf if nothing bounds it.
     `apparent_limit` is the count below which the column seems to withhold. `decimal` is the decimal mark,
-    unless the column reads plainly without one being chosen.
+    or None if the column reads plainly without a choice of one.
     """
 
     values: np.ndarray
@@ -36,6 +40,11 @@ class Numbers:
     decimal: str | None = None
     apparent_limit: int | None = None
     has_percent_signs: bool = False
+
+
+def parse_counts(table: Table, column: str, options: ReadOptions) -> Numbers:
+    """Read a column of counts under the options for its decimal mark and its missing and withheld cells."""
+    return parse_numbers(table, column, options.decimal, True, options.missing, options.withheld_below)
 
 
 def parse_numbers(
@@ -64,21 +73,20 @@ def parse_numbers(
     digits = text[readable].str.replace("." if decimal == "comma" else ",", "", regex=False)
     values = np.full(len(cells), np.nan)
     values[readable] = digits.str.replace(",", ".", regex=False).astype("float64[pyarrow]").to_numpy(float)
-    values[np.abs(values) > _LARGEST] = np.nan
+    values[np.abs(values) > 10.0**_MOST_DIGITS] = np.nan
     uses, slack = np.bincount(codes, minlength=len(cells)), np.zeros(len(cells))
     coded = withheld.negative_codes(values, uses, are_counts)
     values[coded], slack[coded] = np.nan, np.inf
-    are_whole = not (np.floor(values) < values).any()
+    are_whole = not any_decimals(values)
     limit = withheld.apparent_limit(values, uses) if are_whole else None
     for at in np.flatnonzero(np.asarray(cells.str.fullmatch(withheld.WITHHELD), bool) & ~blank):
         values[at], slack[at] = withheld.bounds(cells[at], are_whole) if are_counts else (np.nan, np.inf)
     if withheld_below:
         values[np.isinf(slack)], slack[np.isinf(slack)] = 0, withheld_below - are_whole
     unreadable = np.isnan(values) & (slack == 0) & ~blank
-    matters = (
-        text[readable].str.contains("[.,]" if decimal == "comma" else r",|^[+-]?[1-9]\d{0,2}\.\d{3}$").any()
-    )
-    decimal, limit = decimal if matters else None, limit if np.isinf(slack).any() else None
+    disputable = "[.,]" if decimal == "comma" else r",|^[+-]?[1-9]\d{0,2}\.\d{3}$"
+    decimal = decimal if text[readable].str.contains(disputable).any() else None
+    limit = limit if np.isinf(slack).any() else None
     return Numbers(values[codes], slack[codes], unreadable[codes], decimal, limit, has_percent_signs)
 
 
@@ -92,7 +100,7 @@ def _plain_integers(column: pd.Series) -> np.ndarray | None:
     """Read the commonest kind of column at speed: nothing but digits and empty cells."""
     cells = pa.array(column.astype("str"))
     lengths = pc.binary_length(cells).to_numpy()
-    if lengths.max(initial=0) > 15 or not np.array_equal(pc.ascii_is_decimal(cells), lengths > 0):
+    if lengths.max(initial=0) > _MOST_DIGITS or not np.array_equal(pc.ascii_is_decimal(cells), lengths > 0):
         return None
     filled = cells if lengths.all() else pc.if_else(lengths > 0, cells, None)
     return filled.cast(pa.int64()).to_numpy(zero_copy_only=False).astype(float)
@@ -119,6 +127,7 @@ def _tidy(cells: pd.Index) -> pd.Index:
 
 
 def _fits(text: pd.Index) -> dict[str, np.ndarray]:
+    """Mark, for each decimal mark, the cells that are numbers with it."""
     return {mark: np.asarray(text.str.fullmatch(pattern), bool) for mark, pattern in _PATTERNS.items()}
 
 
@@ -129,8 +138,9 @@ def _proven(text: pd.Index, fits: dict[str, np.ndarray]) -> str | None:
         return None
     decimal, mark = ("point", ".") if lead > 0 else ("comma", ",")
     witnesses, either = text[fits["point"] != fits["comma"]], text[fits["point"] & fits["comma"]]
-    slips = len(witnesses) <= 2 and not witnesses.str.contains(r"[.,]\d{3}\b").any()
-    return None if slips and either.str.contains(mark, regex=False).sum() >= 20 else decimal
+    slips = len(witnesses) <= _MOST_SLIPS and not witnesses.str.contains(r"[.,]\d{3}\b").any()
+    is_outnumbered = slips and either.str.contains(mark, regex=False).sum() >= _FEWEST_WITH_THOUSANDS
+    return None if is_outnumbered else decimal
 
 
 def _infer_decimal(text: pd.Index, fits: dict[str, np.ndarray], table: Table, column: str) -> str:
@@ -144,9 +154,7 @@ def _infer_decimal(text: pd.Index, fits: dict[str, np.ndarray], table: Table, co
         # Whole numbers up to 999 beside ones that all have three digits after the mark.
         if len(plain) and plain.max() == 3:
             return as_thousands
-        others = [
-            name for name in table.cells.columns[:50] if name != column and is_numeric(table.cells[name])
-        ]
+        others = [name for name in table.searched if name != column and is_numeric(table.cells[name])]
         samples = [_tidy(sample(table.cells[name])) for name in others]
         marks = {_proven(cells, _fits(cells)) for cells in samples} - {None}
         if len(marks) == 1:

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import limits
+from tsgc.data.measures import any_decimals
 from tsgc.data.notes import Note
 from tsgc.data.options import option
 from tsgc.data.reading import vocabulary
@@ -18,14 +19,24 @@ from tsgc.data.reading.table import distinct, quoted, renumber
 from tsgc.errors import InputError
 
 _AGE_RANGE = re.compile(r"\D{0,4}(\d{1,3}) ?(?:\+|[-–]\D?(\d{1,3}))(?: ?[yja]\w*)?")
+# Over this many dates, parts with fewer than this many rows each are single cases.
+_ENOUGH_DATES, _ROWS_PER_PART = 10, 3
+# A label may be a total if it is the largest on this many dates, and has one in this many of the counts.
+_DATES_AS_LARGEST, _ONE_IN = 5, 10
+# Parts add up to their total if the ratio of the two is within these bounds on this share of dates.
+_LEAST_RATIO, _MOST_RATIO, _AGREEING_DATES = 0.9, 1.02, 0.8
+# This many labels may hold several levels, such as regions and districts. Their sum must then fit closer.
+_LABELS_FOR_LEVELS, _LEAST_RATIO_FOR_LEVELS = 9, 0.97
+# Among fewer labels than this, some are looked for that add up to another but for this share.
+_LABELS_FOR_SUBSETS, _SUBSET_ERROR = 100, 0.002
 
 
 @dataclass
 class Parts:
     """A value for each date (rows) and part (columns).
 
-    `places` is where each of the file's rows stands in the flattened table. `vouched` are the columns of
-    `labels` that the user named as parts of a whole.
+    `places` is where each of the file's rows stands in the flattened table. `labels` has a row for each
+    part, and `vouched` are those of its columns that the user named in `sum_over`.
     """
 
     dates: pd.DatetimeIndex
@@ -36,7 +47,7 @@ class Parts:
     doubts: list[Note] = field(default_factory=list)
 
     def arrange(self, by_row: np.ndarray, absent: float) -> np.ndarray:
-        """Lay out something that each of the file's rows has as the values are."""
+        """Lay out an array with an item for each of the file's rows in the shape of `values`."""
         table = np.full(self.values.shape, absent, by_row.dtype)
         table.ravel()[self.places] = by_row
         return table
@@ -71,26 +82,19 @@ def split_parts(labels: pd.DataFrame, days: np.ndarray, values: np.ndarray, sum_
     columns = [_Labels(name, *distinct(labels[name])) for name in labels]
     varying = [column for column in columns if _varies(column.codes, dates, len(offsets))]
     keys = [column for column in varying if column.name in sum_over]
-    is_vouched = bool(keys) and _tell_apart(keys, dates)
-    if not is_vouched:
+    if not (keys and _tell_apart(keys, dates)):
         keys = [column for column in varying if column.name in sum_over or names_parts(column.name)]
         for column in varying:
             if column.name not in sum_over:
                 _refuse_mixture(column)
         if not _tell_apart(keys, dates):
             raise _not_apart(keys, varying, dates, labels.index, days)
-        if (np.floor(values) < values).any():
+        if any_decimals(values):
             raise _refusal(keys[0], "values with decimals may be rates")
-    doubts = []
-    for at, key in enumerate(keys):
-        codes, cells, remarks = with_one_spelling(*key, days)
-        merged = [*keys[:at], _Labels(key.name, codes, cells), *keys[at + 1 :]]
-        if remarks and _tell_apart(merged, dates):
-            keys = merged
-            doubts += [Note("reading", remark) for remark in remarks]
+    keys, doubts = _merge_spellings(keys, dates, days)
     groups = _groups(keys[1:], keys[0].codes)
     shape = len(offsets), int(groups.max()) + 1
-    if not sum_over and shape[0] >= 10 and 3 * (shape[1] - 1) > len(dates):
+    if not sum_over and shape[0] >= _ENOUGH_DATES and _ROWS_PER_PART * (shape[1] - 1) > len(dates):
         raise _line_list(keys[0].name)
     limits.check(shape[0] * shape[1], limits.COSTLY_CELLS, "combinations of a date and a part")
     table, examples = np.full(shape, np.nan), np.empty(shape[1], int)
@@ -105,7 +109,22 @@ def split_parts(labels: pd.DataFrame, days: np.ndarray, values: np.ndarray, sum_
     return parts
 
 
+def _merge_spellings(
+    keys: list[_Labels], dates: np.ndarray, days: np.ndarray
+) -> tuple[list[_Labels], list[Note]]:
+    """Give each label one spelling, unless two rows of a date would then be alike."""
+    notes = []
+    for at, key in enumerate(keys):
+        codes, cells, remarks = with_one_spelling(*key, days)
+        merged = [*keys[:at], _Labels(key.name, codes, cells), *keys[at + 1 :]]
+        if remarks and _tell_apart(merged, dates):
+            keys = merged
+            notes += [Note("reading", remark) for remark in remarks]
+    return keys, notes
+
+
 def _varies(codes: np.ndarray, dates: np.ndarray, size: int) -> bool:
+    """Tell whether two rows of any one date have different codes."""
     one_for_each_date = np.empty(size, codes.dtype)
     one_for_each_date[dates] = codes
     return bool((one_for_each_date[dates] != codes).any())
@@ -123,6 +142,7 @@ def _tell_apart(columns: list[_Labels], dates: np.ndarray) -> bool:
 
 
 def names_parts(name: str) -> bool:
+    """Tell whether a column's name, such as `region` or `age`, says that its labels divide a whole."""
     return vocabulary.PART.in_name(name) and not vocabulary.MEASURE.in_name(name)
 
 
@@ -151,15 +171,17 @@ def _look_for_total(column: _Labels, counts: np.ndarray) -> list[Note]:
     if not sums.any():
         return []
     leads = np.bincount(counts.argmax(axis=1)[sums > 0])
-    # A total is the largest wherever it is given, and where it is not, the largest part is.
+    # Try the two labels that are most often the largest: on dates without the total, a part is the largest.
     for top in np.argsort(-leads, kind="stable")[:2]:
         stated = counts[:, top] > 0
-        if leads[top] < min(5, leads.sum() / 2) or counts[:, top].sum() < sums[stated].sum() / 10:
+        seldom_leads = leads[top] < min(_DATES_AS_LARGEST, leads.sum() / 2)
+        if seldom_leads or counts[:, top].sum() < sums[stated].sum() / _ONE_IN:
             continue
         own, others = counts[stated, top], np.delete(counts[stated], top, axis=1)
         if _is_sum_of(own, others):
             raise _refusal(column, f"'{column.cells[top]}' may be a total of the others")
-        if stated.mean() > 0.5 and (own >= others.sum(axis=1)).all() and others.sum() > own.sum() / 10:
+        could_hold_others = (own >= others.sum(axis=1)).all() and others.sum() > own.sum() / _ONE_IN
+        if could_hold_others and stated.mean() > 0.5:
             text = (
                 f"In '{column.name}', '{column.cells[top]}' is as large as all the others together on every "
                 "date. If it includes them, they are counted twice: choose it with series.where."
@@ -174,14 +196,15 @@ def _is_sum_of(own: np.ndarray, others: np.ndarray) -> bool:
     if others.any(axis=0).sum() < 2:
         return False
     # With regions and their districts beside the nation, the others add up to it twice.
-    for levels in (1, 2, 3) if labels >= 9 else (1,):
+    for levels in (1, 2, 3) if labels >= _LABELS_FOR_LEVELS else (1,):
         ratio = others.sum(axis=1) / own / levels
-        if ((ratio > (0.9 if levels == 1 else 0.97)) & (ratio < 1.02)).mean() >= 0.8:
+        least = _LEAST_RATIO if levels == 1 else _LEAST_RATIO_FOR_LEVELS
+        if ((ratio > least) & (ratio < _MOST_RATIO)).mean() >= _AGREEING_DATES:
             return True
-    if labels >= 100 or dates <= 2 * labels:
+    if labels >= _LABELS_FOR_SUBSETS or dates <= 2 * labels:
         return False
     chosen = np.linalg.lstsq(others, own)[0].round().clip(0, 1)
-    return bool(chosen.sum() >= 2 and np.abs(others @ chosen - own).sum() < 0.002 * own.sum())
+    return bool(chosen.sum() >= 2 and np.abs(others @ chosen - own).sum() < _SUBSET_ERROR * own.sum())
 
 
 def _overlapping_ranges(cells: pd.Index) -> str | None:

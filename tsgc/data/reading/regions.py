@@ -13,12 +13,12 @@ import pandas as pd
 
 from tsgc.data import limits
 from tsgc.data.options import ReadOptions, as_list
-from tsgc.data.reading.assembly import finish
+from tsgc.data.reading.assembly import make_series
 from tsgc.data.reading.descriptions import Description, describe
 from tsgc.data.reading.drafts import RegionDraft, draft_counts
 from tsgc.data.reading.labels import shared_labels, subject_columns, with_one_spelling
 from tsgc.data.reading.line_lists import draft_line_list
-from tsgc.data.reading.numbers import Numbers, parse_numbers
+from tsgc.data.reading.numbers import Numbers, parse_counts
 from tsgc.data.reading.running_totals import Kind, infer_kind, undecided
 from tsgc.data.reading.table import distinct
 from tsgc.data.reading.value_columns import value_columns
@@ -27,7 +27,7 @@ from tsgc.data.series import CountSeries
 from tsgc.errors import InputError
 
 Region = tuple[str, CountSeries | InputError]
-# Whether a column holds totals is put to this many of its regions, of which this share must agree.
+# To tell whether a column holds running totals, this many regions are looked at, and this share must agree.
 _VOTERS, _AGREEMENT = 25, 0.8
 
 
@@ -39,13 +39,13 @@ class Reading:
         self._numbers: dict[str, Numbers] = {}
         self._descriptions: dict[tuple[str, tuple[str, ...]], Description] = {}
         self._choices: dict[str, set[Any]] = {"counts": set(), "measure": set(), "rolling": set()}
-        with naming(path):
+        with errors_of(path):
             self._rows, options, self._history = latest_rows(path, options, as_of)
             self._options = options
             self._table = self._rows.table
             self._values = value_columns(self._rows, options)
-            self._sum_over = [self._table.column(name, "sum_over") for name in options.sum_over]
-            filtered = [self._table.column(name, "where") for name in options.where]
+            self._sum_over = self._table.columns(options.sum_over, "sum_over")
+            filtered = self._table.columns(options.where, "where")
             self._subjects = [n for n in subject_columns(self._table, filtered) if n not in self._values]
             self._regions = self._split()
 
@@ -55,7 +55,7 @@ class Reading:
     def __iter__(self) -> Iterator[Region]:
         for name in self._regions:
             try:
-                with naming(self._path):
+                with errors_of(self._path):
                     series = self._series(name)
             except InputError as error:
                 yield name, error
@@ -83,7 +83,7 @@ class Reading:
         column = self._values[0] if self._values else None
         if not self._options.by:
             return {"": (column, everything)}
-        by = [self._table.column(name, "by") for name in as_list(self._options.by)]
+        by = self._table.columns(self._options.by, "by")
         table = pd.DataFrame({name: self._labels(name) for name in by})
         regions: dict[str, tuple[str | None, np.ndarray]] = {}
         groups = table.groupby(by, sort=False, observed=True).indices
@@ -109,10 +109,7 @@ class Reading:
             draft = draft_line_list(self._rows, at, self._options)
             return draft, Description(draft.name, shared_labels(self._table, self._subjects, at))
         if column not in self._numbers:
-            options = self._options
-            self._numbers[column] = parse_numbers(
-                self._table, column, options.decimal, True, options.missing, options.withheld_below
-            )
+            self._numbers[column] = parse_counts(self._table, column, self._options)
         draft = draft_counts(self._rows, at, column, self._numbers[column], self._sum_over)
         return draft, self._describe(draft, at)
 
@@ -120,43 +117,47 @@ class Reading:
         """Describe a region's values from all the rows that hold the same thing, so that regions agree."""
         numbers, days = self._numbers[draft.name], self._rows.days
         dated = at[~np.isnat(days[at])] if self._subjects else at
-        labels = shared_labels(self._table, self._subjects, dated) + ("%",) * numbers.has_percent_signs
-        if (draft.name, labels) not in self._descriptions:
-            alike = ~np.isnat(days)
+        labels = shared_labels(self._table, self._subjects, dated)
+        if numbers.has_percent_signs:
+            labels += ("%",)
+        if (key := (draft.name, labels)) not in self._descriptions:
+            alike = self._rows.dated
             for name in self._subjects if self._options.by else []:
                 if (label := self._table.cells[name].iloc[dated[0]]) in labels:
-                    alike &= np.asarray(self._table.cells[name] == label)
+                    alike = alike & np.asarray(self._table.cells[name] == label)
             values = numbers.values if alike.all() else numbers.values[alike]
             by_date = pd.Series(values).groupby(days[alike]).sum() if self._options.by else draft.outline()
-            self._descriptions[draft.name, labels] = describe(
-                draft.name, labels, values, by_date, self._options
-            )
-        return self._descriptions[draft.name, labels]
+            self._descriptions[key] = describe(draft.name, labels, values, by_date, self._options)
+        return self._descriptions[key]
 
     def _series(self, region: str) -> CountSeries:
-        (draft, about), remarks = self._draft(region), list(self._table.remarks)
+        draft, about = self._draft(region)
         kind = self._kind(draft, about)
         if is_cumulative := kind.counts == "cumulative":
             about = about.of_totals()
-        if kind.counts != "rows":
-            if is_cumulative or (about.meaning.measure == "count" and not about.rolling):
-                source = f"The values in '{draft.name}'" if self._rows.date_columns else "The values"
-                meaning = "cumulative (running totals)" if is_cumulative else "new counts"
-                remarks.append(f"{source} are {meaning}{kind.because and f', as {kind.because}'}.")
-            if mark := self._numbers[draft.name].decimal:
-                other = "comma" if mark == "point" else "point"
-                remarks.append(f"A {mark} marks decimals, and a {other} thousands.")
+        remarks = [*self._table.remarks, *self._value_remarks(about, kind)]
         for key, choice in {"counts": kind.counts, **about.sure_choices}.items():
             self._choices[key].add(choice)
-        series = finish(draft, about, is_cumulative, self._rows, self._options, remarks)
+        series = make_series(draft, about, is_cumulative, self._rows, self._options, remarks)
         if self._history:
             return self._history.attach(series, *self._regions[region])
         return replace(series, cut_from=self._rows.cut_from)
 
+    def _value_remarks(self, about: Description, kind: Kind) -> Iterator[str]:
+        """Say whether the values were read as totals or as new counts, and with which decimal mark."""
+        if kind.counts == "rows":
+            return
+        if kind.counts == "cumulative" or (about.meaning.measure == "count" and not about.rolling):
+            source = f"The values in '{about.name}'" if self._rows.date_columns else "The values"
+            meaning = "cumulative (running totals)" if kind.counts == "cumulative" else "new counts"
+            yield f"{source} are {meaning}{kind.because and f', as {kind.because}'}."
+        if mark := self._numbers[about.name].decimal:
+            yield f"A {mark} marks decimals, and a {'comma' if mark == 'point' else 'point'} thousands."
+
     def _kind(self, draft: RegionDraft, about: Description) -> Kind:
         if not self._values or self._options.counts:
             return Kind(self._options.counts or "rows")
-        # One column holds one kind, so there the other regions outvote a region's own few counts.
+        # Under `by` all regions share a column, and so a kind: the majority overrules a region's own counts.
         kind = self._majority if self._options.by and about.meaning.measure == "count" else None
         kind = kind or infer_kind(draft.outline().to_numpy(), about) or self._majority
         if kind is None:
@@ -179,8 +180,8 @@ class Reading:
 
 
 @contextmanager
-def naming(path: Path) -> Iterator[None]:
-    """Start every message with the file's name, that of a lack of memory too."""
+def errors_of(path: Path) -> Iterator[None]:
+    """Start every error's message with the file's name. A lack of memory becomes such an error too."""
     try:
         with limits.within_memory():
             yield

@@ -6,9 +6,12 @@ import pandas as pd
 from tsgc.data.notes import Note
 from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading.descriptions import Description
+from tsgc.data.series import DECIMALS
 from tsgc.data.spacing import (
     ENOUGH_DATES,
     MOSTLY,
+    SHORTEST_MONTH,
+    SHORTEST_WEEK,
     calendar,
     infer_frequency,
     is_weekly,
@@ -21,6 +24,12 @@ from tsgc.wording.numbers import count, day, plural
 
 # With more than this many reports between the usual ones, a series is not weekly with slips, but irregular.
 _MOST_EXTRA_REPORTS = 2
+# It takes this many steps between dates to show a calendar that some of them stray from.
+_FEWEST_STEPS = 4
+# Working days move a monthly report up to this day of the month, or from a month's end back to this one.
+_EARLY_IN_MONTH, _LATE_IN_MONTH = 5, 25
+# A last date is suspect after a gap of this many days, and of this many times the longest among recent dates.
+_LONE_DAYS, _LONE_STEPS, _RECENT_DATES = 90, 10, 22
 
 
 def find_frequency(
@@ -28,25 +37,22 @@ def find_frequency(
 ) -> tuple[pd.Series, Frequency, list[Note]]:
     """Return the values on their calendar, its frequency, and what had to be done to put them there."""
     dates = pd.DatetimeIndex(values.index)
-    # A region with a few dates has the calendar of the file.
+    # A region with too few dates to show a calendar takes that of the whole file.
     witnesses = dates if len(dates) >= ENOUGH_DATES else pd.DatetimeIndex(file_days)
     frequency, steps = infer_frequency(witnesses), steps_between(witnesses)
-    if frequency != DAILY or len(steps) < 4 or np.median(steps) < 6:
+    if frequency != DAILY or len(steps) < _FEWEST_STEPS or np.median(steps) < SHORTEST_WEEK:
         return values, frequency, []
     frequency = infer_frequency(witnesses[:-1])
-    if (
-        frequency != DAILY
-        and steps[-1] < frequency.days - 2
-        and dates[-1] == witnesses[-1]
-        and len(dates) > 1
-    ):
+    ends_early = frequency != DAILY and steps[-1] < frequency.days - 2
+    if ends_early and dates[-1] == witnesses[-1] and len(dates) > 1:
         text = f"The last row, for {day(dates[-1])}, covers only part of a {frequency.unit} and was left out."
         return values.iloc[:-1], frequency, [Note("left_out", text, dates[-1], float(values.iloc[-1]))]
     if weekly := is_weekly(witnesses.to_numpy()):
         moved, usual = _on_usual_weekday(dates, witnesses), "the usual day of the week"
     else:
         moved, usual = _on_usual_day_of_month(dates, steps), "the usual day of the month"
-    odd, extra = moved != dates, moved.duplicated(keep=False) & (moved != dates)
+    odd = moved != dates
+    extra = odd & moved.duplicated(keep=False)
     if extra.sum() > _MOST_EXTRA_REPORTS or not (weekly or (odd.any() and moved.is_unique)):
         return values, DAILY, []
     if extra.any() and not is_cumulative:
@@ -56,10 +62,8 @@ def find_frequency(
             f"give {option('frequency')} as daily."
         )
     notes = []
-    for chosen, done in (
-        (odd & ~extra, f"moved to {usual}"),
-        (extra, "left out, as the next total holds them"),
-    ):
+    outcomes = {f"moved to {usual}": odd & ~extra, "left out, as the next total holds them": extra}
+    for done, chosen in outcomes.items():
         if chosen.any():
             which = f"{plural(chosen.sum(), 'date')}, the last being {day(dates[chosen][-1])}"
             notes.append(Note("reading", f"Reports that came on an unusual day were {done} ({which})."))
@@ -76,20 +80,22 @@ def _on_usual_weekday(dates: pd.DatetimeIndex, witnesses: pd.DatetimeIndex) -> p
 
 def _on_usual_day_of_month(dates: pd.DatetimeIndex, steps: np.ndarray) -> pd.DatetimeIndex:
     """Undo the shifts that working days cause in monthly reports, and a few slips."""
-    if np.median(steps) < 28:
+    if np.median(steps) < SHORTEST_MONTH:
         return dates
-    usual = np.bincount(dates.day).argmax()
-    if (dates.day >= 25).mean() >= MOSTLY:
+    if (dates.day >= _LATE_IN_MONTH).mean() >= MOSTLY:
         return period_ends(dates, MONTHLY)
-    if dates.day.max() <= 5 or (dates.day == usual).mean() >= MOSTLY:
-        return dates + pd.to_timedelta((1 if dates.day.max() <= 5 else usual) - dates.day, unit="D")
+    if dates.day.max() <= _EARLY_IN_MONTH:
+        return dates + pd.to_timedelta(1 - dates.day, unit="D")
+    usual = np.bincount(dates.day).argmax()
+    if (dates.day == usual).mean() >= MOSTLY:
+        return dates + pd.to_timedelta(usual - dates.day, unit="D")
     return dates
 
 
 def lone_last_date(days: np.ndarray) -> list[Note]:
     """Warn of a last date months after the others, as one mistyped year would then decide the verdict."""
-    gaps = steps_between(days[-22:])
-    if len(gaps) < ENOUGH_DATES or gaps[-1] <= max(90, 10 * gaps[:-1].max()):
+    gaps = steps_between(days[-_RECENT_DATES:])
+    if len(gaps) < ENOUGH_DATES or gaps[-1] <= max(_LONE_DAYS, _LONE_STEPS * gaps[:-1].max()):
         return []
     last = pd.Timestamp(days[-1])
     text = f"The file's last date, {day(last)}, comes {plural(gaps[-1], 'day')} after the one before"
@@ -117,16 +123,14 @@ def to_frequency(
     if ends.is_unique and own == DAILY and len(ends) > 1:  # One report for each period, on a varying day.
         return values.set_axis(ends), notes
     if (absent := len(calendar(dates, own, dates[-1])) - len(dates)) and not is_averaged:
-        text = (
-            f"With {plural(absent, own.unit)} absent, each {wanted.unit} holds what was reported within it."
-        )
-        notes.append(Note("reading", text))
+        text = f"With {plural(absent, own.unit)} absent, each {wanted.unit} holds what was reported within it"
+        notes.append(Note("reading", f"{text}."))
     covered = period_ends(dates, own)
     if is_cumulative:
         whole = values.groupby(ends).last()
     else:
         periods = values.groupby(ends)
-        whole = (periods.mean() if is_averaged else periods.sum(skipna=False)).round(9)
+        whole = (periods.mean() if is_averaged else periods.sum(skipna=False)).round(DECIMALS)
         if period_ends(pd.DatetimeIndex([own.shift(covered[0], -1)]), wanted, options.weeks)[0] == ends[0]:
             notes.append(_partial("first", whole.iloc[0], dates[0], wanted, is_averaged))
             whole = whole.iloc[1:]

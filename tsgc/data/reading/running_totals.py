@@ -17,7 +17,8 @@ _FALLING_MOVES, _GIVEN_BACK = 0.25, 0.3
 # With this many falls, or a slide of this many in a row, a smaller loss is enough.
 _MANY_FALLS, _SMALL_LOSS = 5, 0.1
 # A correction takes less than the first of these shares from a total, and a restart more than the second.
-_DEEP_FALL = 0.1, 0.7
+_LARGEST_CORRECTION, _SMALLEST_RESTART = 0.1, 0.7
+# A fall between those two is deep. New counts have deep falls in at least this share of their moves.
 _DEEP_FALLS_AMONG_MOVES = 0.1
 # Totals fall in at most this share of moves, and hardly ever lie far below their record.
 _CORRECTED_MOVES, _FAR_BELOW, _TIME_FAR_BELOW = 0.15, 0.7, 0.02
@@ -62,7 +63,7 @@ def infer_kind(values: np.ndarray, about: Description) -> Kind | None:
 
 
 def _kind_of_counts(known: np.ndarray, name: str) -> Kind | None:
-    """Go by how often and how far the counts fall, with the column's name as a witness."""
+    """Decide by how often and how far the counts fall, and by the column's name where that is not enough."""
     shape = _shape(known)
     says_total = vocabulary.CUMULATIVE.in_name(name)
     says_new = NEW.in_name(name) and not says_total
@@ -94,10 +95,9 @@ def _shape(values: np.ndarray) -> Literal["rises", "falls"] | None:
     if downs >= _FALLING_MOVES * moves and lost >= (_SMALL_LOSS if downs >= _MANY_FALLS else _GIVEN_BACK):
         return "falls" if downs >= 2 or len(values) <= _SHORT else None
     slide = int(np.diff(np.flatnonzero(np.r_[True, steps >= 0, True])).max()) - 1
-    deep = (-steps > _DEEP_FALL[0] * values[:-1]) & (-steps < _DEEP_FALL[1] * values[:-1])
-    if (slide >= _MANY_FALLS and lost >= _SMALL_LOSS) or deep.sum() >= max(
-        2, _DEEP_FALLS_AMONG_MOVES * moves
-    ):
+    deep = (-steps > _LARGEST_CORRECTION * values[:-1]) & (-steps < _SMALLEST_RESTART * values[:-1])
+    often_deep = deep.sum() >= max(2, _DEEP_FALLS_AMONG_MOVES * moves)
+    if often_deep or (slide >= _MANY_FALLS and lost >= _SMALL_LOSS):
         return "falls"
     # A median of three passes over a single mistyped total.
     steady = np.median([values[:-2], values[1:-1], values[2:]], axis=0) if len(values) > _SHORT else values

@@ -10,6 +10,7 @@ from tsgc.data.options import option
 from tsgc.data.reading.descriptions import Description
 from tsgc.data.reading.parts import Parts, names_parts
 from tsgc.data.reading.table import quoted
+from tsgc.data.series import DECIMALS
 from tsgc.errors import InputError
 from tsgc.wording.numbers import count, day, listed, percent, plural
 
@@ -25,8 +26,8 @@ _NAMES_SHOWN = 10
 def refuse_sum(parts: Parts, about: Description) -> None:
     """Refuse to add up rates and the like.
 
-    `sum_over` vouches for shares of the same people, such as the percentages of two strains. It vouches
-    for places and ages only where the values may be amounts after all.
+    With `sum_over`, shares of the same people may be added up, such as the percentages of two strains.
+    Values for different places or ages may not, unless it is doubtful that they are rates at all.
     """
     measure = about.meaning.measure
     if about.adds_over_places:
@@ -47,10 +48,8 @@ def add_up(parts: Parts, is_cumulative: bool, rule: str | None) -> tuple[pd.Seri
     present = None if parts.is_complete else parts.arrange(np.ones(len(parts.places), bool), False)
     if rule == "constant" and present is not None:
         kept = _reporting_throughout(parts, notes)
-        parts, present = (
-            replace(parts, values=parts.values[:, kept], labels=parts.labels[kept]),
-            present[:, kept],
-        )
+        parts = replace(parts, values=parts.values[:, kept], labels=parts.labels[kept])
+        present = present[:, kept]
     columns = listed(f"'{name}'" for name in parts.labels)
     over = f"{columns} ({plural(len(parts.labels), 'part')})"
     notes.insert(0, Note("summed", f"Each date's rows were added up over {over}."))
@@ -59,7 +58,7 @@ def add_up(parts: Parts, is_cumulative: bool, rule: str | None) -> tuple[pd.Seri
     sums = (parts.held if is_cumulative or present is None else np.nan_to_num(parts.values)).sum(axis=1)
     if present is not None:
         sums[_unusable_dates(parts, present, is_cumulative, rule, notes)] = np.nan
-    return pd.Series(sums.round(9), parts.dates), notes
+    return pd.Series(sums.round(DECIMALS), parts.dates), notes
 
 
 def _reporting_throughout(parts: Parts, notes: list[Note]) -> np.ndarray:
@@ -94,10 +93,8 @@ def _unusable_dates(
     def say(dates: np.ndarray, cells: np.ndarray, outcome: str, warning: bool = False) -> None:
         if dates.any():
             last, names = parts.dates[dates][-1], _named(parts, cells[dates].any(axis=0))
-            text = (
-                f"On {plural(dates.sum(), 'date')}, the last being {day(last)}, there is no count for {names}"
-            )
-            notes.append(Note("unknown", f"{text}{outcome}", last, warning=warning))
+            text = f"On {plural(dates.sum(), 'date')}, the last being {day(last)}, there is no count for"
+            notes.append(Note("unknown", f"{text} {names}{outcome}", last, warning=warning))
 
     remedy = "To add up the others, set series.parts to constant (on every date) or reporting (on these)."
     say(unusable & ~blank.all(axis=1), awaited, f", so the sum is unknown. {remedy}", warning=True)
@@ -107,7 +104,7 @@ def _unusable_dates(
 
 
 def _silent_to_the_end(parts: Parts, present: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Mark the last dates of the parts that reported steadily and are late, and of those that stopped."""
+    """Mark the cells after a part's last count: those of parts that are late, and of parts that stopped."""
     reported = ~np.isnan(parts.values)
     late, stopped = np.zeros_like(reported), np.zeros_like(reported)
     silent = reported[::-1].argmax(axis=0)
@@ -117,9 +114,8 @@ def _silent_to_the_end(parts: Parts, present: np.ndarray) -> tuple[np.ndarray, n
         if silent[part] <= _PATIENCE:
             late[stop:, part] = is_steady
         else:
-            stopped[stop:, part] = present[-1, part] or (
-                is_steady and parts.values[stop - 1, part] >= _SMALL_COUNT
-            )
+            was_sizeable = is_steady and parts.values[stop - 1, part] >= _SMALL_COUNT
+            stopped[stop:, part] = present[-1, part] or was_sizeable
     return late, stopped
 
 
@@ -142,9 +138,8 @@ def _stopped_note(parts: Parts, stopped: np.ndarray, rule: str | None) -> list[N
     if not rule:
         text += " To add up only the parts that report throughout, set series.parts to constant."
     # The step distorts comparisons for a year, so it is dated as recent for that long.
-    return [
-        Note("parts_stopped", text, end if (end - date).days <= 366 else date, warning=bool(is_step.any()))
-    ]
+    dated = end if (end - date).days <= 366 else date
+    return [Note("parts_stopped", text, dated, warning=bool(is_step.any()))]
 
 
 def _named(parts: Parts, chosen: np.ndarray) -> str:
@@ -152,7 +147,8 @@ def _named(parts: Parts, chosen: np.ndarray) -> str:
     at = np.flatnonzero(chosen)
     largest = at[np.argsort(-np.nansum(parts.values[:, at], axis=0), kind="stable")]
     names = [f"'{parts.name(part)}'" for part in largest[:_NAMES_SHOWN]]
-    return listed(names + [f"{len(at) - len(names):,} more"] * (len(at) > len(names)))
+    others = len(at) - len(names)
+    return listed([*names, f"{others:,} more"] if others else names)
 
 
 def _largest_fall(parts: Parts) -> list[Note]:

@@ -11,30 +11,55 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import limits
-from tsgc.data.options import option
+from tsgc.data.options import as_list, option
 from tsgc.data.reading.vocabulary import NOT_AVAILABLE
 from tsgc.data.words import fold
 from tsgc.errors import InputError, did_you_mean
 
 # A stored number such as 1.234 gets a fourth decimal, so that nothing can take its point for thousands.
 THREE_DECIMALS = r"^(-?\d{1,3}\.\d{3})$"
+# Only this many columns are searched, as a wide table's labels come before its thousands of dates.
+_COLUMNS_SEARCHED = 50
 
 
 @dataclass
 class Table:
-    """Trimmed cells (text, or categories of text), indexed by row number, and what was assumed for them."""
+    """Trimmed cells (text, or categories of text), indexed by row number, and what was assumed for them.
+
+    `remarks` tell the user what was assumed, and `settled` has the same choices as reading options.
+    """
 
     cells: pd.DataFrame
     separator: str | None = None
     remarks: list[str] = field(default_factory=list)
     settled: dict[str, Any] = field(default_factory=dict)
 
+    @property
+    def searched(self) -> pd.Index:
+        """The first columns, among which dates and labels are looked for."""
+        return self.cells.columns[:_COLUMNS_SEARCHED]
+
     def column(self, name: str, setting: str) -> str:
         """Return the column that the option `setting` names, whatever its case and spacing."""
-        return choose(name, list(self.cells.columns), "column", setting)
+        return _choose(name, list(self.cells.columns), "column", setting)
+
+    def columns(self, names: str | Iterable[str] | None, setting: str) -> list[str]:
+        """Return the columns of an option that names none, one or several."""
+        return [self.column(name, setting) for name in as_list(names)]
 
 
-def choose(wanted: str, names: Sequence[str], what: str, setting: str) -> str:
+def choose_sheet(names: Sequence[str], wanted: str | None, what: str, likely: Sequence[str] = ()) -> str:
+    """Return the wanted sheet, R object, JSON list or file of a zip, or else the only likely one."""
+    if not names:
+        raise InputError("It holds no table.")
+    if wanted is not None:
+        return _choose(wanted, names, what, "sheet")
+    if len(likely or names) == 1:
+        return (likely or names)[0]
+    raise InputError(f"It holds more than one {what}. Give {option('sheet')} as one of {quoted(names)}.")
+
+
+def _choose(wanted: str, names: Sequence[str], what: str, setting: str) -> str:
     """Return the one of `names` that is `wanted`, exactly or else but for case, accents and spacing."""
     for spell in (str.strip, fold, lambda text: re.sub(r"[\s_]", "", fold(text))):
         matches = [name for name in names if spell(name) == spell(wanted)]
@@ -76,7 +101,7 @@ def cell_text(value: Any) -> str:
 
 
 def distinct(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
-    """Return each cell's position among the column's distinct cells, and those."""
+    """Return a code for each row, and the column's distinct cells, to which the codes point."""
     if isinstance(column.dtype, pd.CategoricalDtype):
         codes, used = renumber(column.array.codes, len(column.array.categories))
         return codes, column.array.categories[used].astype("str")
@@ -85,7 +110,7 @@ def distinct(column: pd.Series) -> tuple[np.ndarray, pd.Index]:
 
 
 def renumber(keys: np.ndarray, size: int) -> tuple[np.ndarray, np.ndarray]:
-    """Return each key's rank among the distinct keys, all below `size`, and those in order."""
+    """Do as `pd.factorize(keys, sort=True)`, but faster, for whole numbers from 0 to below `size`."""
     if size > 8 * len(keys):
         return pd.factorize(keys, sort=True)
     keys, used = keys.astype(np.intp, copy=False), np.zeros(size, bool)

@@ -5,9 +5,7 @@ The words for what values measure are in `tsgc.data.measures`.
 
 import re
 
-from tsgc.data.words import Words, fold, words
-
-__all__ = ["Words", "fold", "words"]
+from tsgc.data.words import Words, fold
 
 DAY = Words("day tag jour dia giorno dag 日 일")
 WEEK = Words(

@@ -11,22 +11,28 @@ from tsgc.data.reading import vocabulary
 from tsgc.data.reading.composite_dates import find_composite
 from tsgc.data.reading.date_columns import DateColumn, holds_dates, read_date_column
 from tsgc.data.reading.table import Table
-from tsgc.data.spacing import ENOUGH_DATES, is_weekly, steps_between
+from tsgc.data.spacing import (
+    DAYS_TO_WEEKS_END,
+    END_OF_TIME,
+    ENOUGH_DATES,
+    distinct_days,
+    is_weekly,
+    steps_between,
+)
 from tsgc.data.words import spaced
 from tsgc.errors import InputError
 
-_TO_LAST_DAY = 6
 # Another column shows where the weeks end if it does so for this share of the dates.
 _AGREEING = 0.9
 
 
 def date_weeks_by_end(
-    table: Table, column: DateColumn, options: ReadOptions, as_of: np.datetime64 | None
+    table: Table, column: DateColumn, options: ReadOptions, as_of: np.datetime64
 ) -> list[str]:
     """Move the dates of a weekly file to the end of their weeks if they are the start, and say which."""
     dates = column.dates
-    days = np.unique(dates.days[~np.isnat(dates.days)])
-    if as_of is not None and (days <= as_of).sum() > 2:
+    days = distinct_days(dates.days)
+    if (days <= as_of).sum() > 2:
         days = days[days <= as_of]
     if dates.period or not _are_weeks(days, options):
         if options.week_date == "start" and len(days) > 1:
@@ -45,9 +51,9 @@ def date_weeks_by_end(
 def _days_to_end(table: Table, column: DateColumn, options: ReadOptions) -> int:
     """Six days, or seven where an export through UTC dated each ISO week by the evening before it."""
     for names, lags in _lags_to_other_columns(table, column, options.model_copy(update={"weeks": "iso"})):
-        if "iso" in spaced(" ".join(names)) and (lags == _TO_LAST_DAY + 1).mean() >= _AGREEING:
-            return _TO_LAST_DAY + 1
-    return _TO_LAST_DAY
+        if "iso" in spaced(" ".join(names)) and (lags == DAYS_TO_WEEKS_END + 1).mean() >= _AGREEING:
+            return DAYS_TO_WEEKS_END + 1
+    return DAYS_TO_WEEKS_END
 
 
 def _are_weeks(days: np.ndarray, options: ReadOptions) -> bool:
@@ -72,7 +78,7 @@ def _infer(
     if spaced(cell).startswith("week of"):
         return "start", ", as their label says"
     for other, lags in _lags_to_other_columns(table, column, options):
-        for side, lag in (("start", _TO_LAST_DAY), ("end", 0)):
+        for side, lag in (("start", DAYS_TO_WEEKS_END), ("end", 0)):
             if (lags == lag).mean() >= _AGREEING:
                 return side, f", as {' and '.join(map(repr, other))} show{'s' * (len(other) == 1)}"
     if vocabulary.WEEK.in_name(name) and (pd.DatetimeIndex(days).day_of_week == 0).mean() > 0.5:
@@ -89,14 +95,12 @@ def _lags_to_other_columns(
     rows = np.unique(column.codes, return_index=True)[1]
     rows = rows[~np.isnat(column.dates.days[column.codes[rows]])]
     few = Table(table.cells.iloc[rows])
-    others = [
-        [name] for name in few.cells.columns[:50] if name not in column.names and holds_dates(few, name)
-    ]
+    others = [[name] for name in few.searched if name not in column.names and holds_dates(few, name)]
     for names in filter(None, [find_composite(few), *others]):
         for weeks in [options.weeks] if options.weeks else ["iso", "mmwr"]:
             with suppress(InputError):
                 asked = options.model_copy(update={"date": names, "weeks": weeks})
-                other = read_date_column(few, asked, None)
+                other = read_date_column(few, asked, END_OF_TIME)
                 lags = (other.days - column.dates.days[column.codes[rows]]).astype(int)
                 # The same days under another name say nothing, unless that name is a week's label or end.
                 if "weeks" in other.dates.settled or lags.any() or vocabulary.END.in_name(names[0]):

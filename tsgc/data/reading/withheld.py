@@ -13,7 +13,10 @@ WITHHELD = rf"(?i){_UNDER}|{_BETWEEN}|\*+|\[?[cs]\]?|x|supp(?:r|ressed)?\.?|mask
 _LIMITS = range(3, 21)
 # A mark is a small count only beside one that is at most this many times the limit.
 _NEARBY = 3
+# It takes this many cells to show a code, or a limit.
 _REPEATS = 3
+# A negative value is a code if it makes up this share of the negative cells.
+_CODE_SHARE = 0.8
 
 
 def bounds(cell: str, are_whole: bool) -> tuple[float, float]:
@@ -29,7 +32,7 @@ def bounds(cell: str, are_whole: bool) -> tuple[float, float]:
 
 
 def negative_codes(values: np.ndarray, uses: np.ndarray, are_counts: bool) -> np.ndarray:
-    """Mark the distinct values that are codes, and no corrections. `uses` is how many cells hold each.
+    """Mark the negative values that are codes rather than corrections. `uses` is how many cells hold each.
 
     Corrections vary in size, and a small one is rarer than the count of the same size.
     """
@@ -42,7 +45,7 @@ def negative_codes(values: np.ndarray, uses: np.ndarray, are_counts: bool) -> np
     if are_counts:
         for value in np.unique(values[negative & (uses >= _REPEATS)]):
             repeats = uses[values == value].sum()
-            if repeats >= 0.8 * uses[negative].sum() and repeats > 2 * uses[values == -value].sum():
+            if repeats >= _CODE_SHARE * uses[negative].sum() and repeats > 2 * uses[values == -value].sum():
                 return values == value
     return np.zeros_like(negative)
 
@@ -58,6 +61,5 @@ def apparent_limit(values: np.ndarray, uses: np.ndarray) -> int | None:
 def among_small_counts(values: np.ndarray, limit: int) -> np.ndarray:
     """Mark the dates (rows) of each part (columns) whose nearest known value, if any, is near the limit."""
     table = pd.DataFrame(values)
-    return ~(np.fmin(table.ffill().to_numpy(), table.bfill().to_numpy()) > _NEARBY * limit).reshape(
-        values.shape
-    )
+    nearest = np.fmin(table.ffill().to_numpy(), table.bfill().to_numpy()).reshape(values.shape)
+    return ~(nearest > _NEARBY * limit)

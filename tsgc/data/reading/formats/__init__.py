@@ -18,12 +18,11 @@ from tsgc.data.feeds.socrata import DEFAULT_LIMIT
 from tsgc.data.options import ReadOptions
 from tsgc.data.reading.formats.delimited import read_delimited
 from tsgc.data.reading.formats.encodings import to_utf8
-from tsgc.data.reading.formats.headers import pick_part
 from tsgc.data.reading.formats.r_objects import read_r
 from tsgc.data.reading.formats.records import read_json, read_parquet
 from tsgc.data.reading.formats.statistical import program_of, read_statistical
 from tsgc.data.reading.formats.workbooks import read_workbook
-from tsgc.data.reading.table import Table
+from tsgc.data.reading.table import Table, choose_sheet
 from tsgc.errors import InputError
 
 _PACKERS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ": lzma.open}
@@ -85,7 +84,7 @@ def _unpack(data: bytes, options: ReadOptions) -> bytes:
         if damaged := archive.testzip():
             raise zipfile.BadZipFile(f"{damaged} is damaged")
         return data
-    name = pick_part(names, options.sheet if len(names) > 1 else None, "file")
+    name = choose_sheet(names, options.sheet if len(names) > 1 else None, "file")
     if archive.getinfo(name).file_size > limits.CELLS:
         with archive.open(name) as stream:
             _measure(stream)

@@ -21,6 +21,8 @@ from tsgc.errors import InputError
 # Python's reader copes with more oddities, and Arrow's is several times faster.
 _LARGE_BYTES = 1_000_000
 _MOST_SHORT_ROWS = 1000
+# In a file with at most this many columns, the first bytes show which are worth storing as categories.
+_MOST_PROBED_COLUMNS, _PROBED_BYTES = 100, 1_000_000
 # The memory that Arrow may ask for: for its threads and its allocator, and for each byte of a block.
 _SPARE_BYTES, _ROOM_PER_BYTE = 1 << 27, 16
 _REPEATED = pa.dictionary(pa.int32(), pa.string())
@@ -112,10 +114,9 @@ def _read_large(
 
     kinds = {str(at): pa.large_string() for at in range(len(names))}
     try:
-        if len(names) <= 100:
-            head = _parse(
-                text[: text.find(b"\n", 1_000_000) + 1 or None], separator, start, kinds, lambda row: "skip"
-            )
+        if len(names) <= _MOST_PROBED_COLUMNS:
+            first_lines = text[: text.find(b"\n", _PROBED_BYTES) + 1 or None]
+            head = _parse(first_lines, separator, start, kinds, lambda row: "skip")
             kinds |= {key: _REPEATED for key in kinds if _repeats_text(head[key])}
         table = _parse(text, separator, start, kinds, keep_short)
     except (pa.ArrowException, MemoryError):  # Python's reader runs out of memory without aborting.
@@ -126,9 +127,8 @@ def _read_large(
         rows = _rows(short.values(), separator, strict=False)
         records = [dict(zip_longest(kinds, row, fillvalue="")) for row in rows]
         table = pa.concat_tables([table, pa.Table.from_pylist(records, table.schema)])
-        numbers = np.append(
-            np.delete(np.array(numbers), [number - start - 1 for number in short]), list(short)
-        )
+        regular = np.delete(np.array(numbers), [number - start - 1 for number in short])
+        numbers = np.append(regular, list(short))
     return make_cells(names, [_trimmed(column) for column in table.columns], numbers)
 
 
@@ -170,12 +170,10 @@ def _trimmed(column: Any) -> Any:
     if not pa.types.is_dictionary(column.type):
         # As signed bytes, all that may be part of white space is at most 32.
         letters = (np.frombuffer(chunk.buffers()[2] or b"", np.int8) for chunk in column.chunks)
-        return (
-            column if all(part.min(initial=127) > 32 for part in letters) else pc.utf8_trim_whitespace(column)
-        )
+        has_spaces = any(part.min(initial=127) <= 32 for part in letters)
+        return pc.utf8_trim_whitespace(column) if has_spaces else column
     column = column.combine_chunks()
     merged, cells = pd.factorize(pd.array(pc.utf8_trim_whitespace(column.dictionary), "str"))
     codes = column.indices.to_numpy()
-    return pd.Categorical.from_codes(
-        codes if len(cells) == len(merged) else merged[codes], cells, validate=False
-    )
+    codes = codes if len(cells) == len(merged) else merged[codes]
+    return pd.Categorical.from_codes(codes, cells, validate=False)

@@ -21,7 +21,8 @@ _TELLING = frozenset(
     "년월일주날짜자수확진환발생신규사망합계지역시도연령성별"
 )
 _FEWEST_TELLING = 2
-# Accented letters of western Europe, at most two in a row, and its usual punctuation.
+_SAMPLED_BYTES = 2_000_000
+# Anything but western Europe's usual punctuation and its accented letters, at most three in a row.
 _NOT_WESTERN = re.compile("[^\0-\x7f\xa0À-ÖØ-öø-ÿœ€–—‘’“”…«»°ºª§©®±µ·]|[À-ÿ]{4}")
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x1a]")
 
@@ -32,7 +33,7 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, str | None]:
     if not known and data[:10_000].count(0) > len(data[:10_000]) / 5:
         raise _not_text()
     guess = None
-    # Text is UTF-8 by no accident, even where a spec still names an earlier code page.
+    # Other encodings hardly ever give valid UTF-8, so that wins even where a spec names a code page.
     if known in (None, "utf-8") and (data.isascii() or _decodes(data, "utf-8")):
         data = data.replace(codecs.BOM_UTF8, b"") if known else data
     elif known == "utf-8" or (not known and _has_stray_bytes(data)):
@@ -58,7 +59,7 @@ def _recode(data: bytes, encoding: str) -> bytes:
 
 def _has_stray_bytes(data: bytes) -> bool:
     """Tell UTF-8 with the odd letter pasted in from a code page."""
-    text = data[:2_000_000].decode("utf-8", "replace")
+    text = data[:_SAMPLED_BYTES].decode("utf-8", "replace")
     broken = text.count("\ufffd")
     return len(text) - len(text.encode("ascii", "ignore")) - broken > 3 * broken
 
@@ -83,7 +84,8 @@ def _guess_code_page(data: bytes) -> str:
     if _decodes(data, "cp1252") and not _NOT_WESTERN.search(data.decode("cp1252")):
         return "cp1252"
     # Digits say nothing of the language, so only the cells with other letters are looked at.
-    cells = dict.fromkeys(cell for cell in re.split(rb"[,;\t\r\n]", data[:2_000_000]) if not cell.isascii())
+    sampled = re.split(rb"[,;\t\r\n]", data[:_SAMPLED_BYTES])
+    cells = dict.fromkeys(cell for cell in sampled if not cell.isascii())
     if by_words := _east_asian(data, b" ".join(list(cells)[:50])):
         return by_words
     from charset_normalizer import from_bytes
@@ -93,7 +95,7 @@ def _guess_code_page(data: bytes) -> str:
 
 
 def _east_asian(data: bytes, first_cells: bytes) -> str | None:
-    """A header alone is too short for a statistical detector, but its words are much the same everywhere."""
+    """Return the code page that gives the header familiar words. It is too short for a statistical guess."""
     found = {name: len(_TELLING & set(first_cells.decode(name, "ignore"))) for name in _EAST_ASIAN}
     likely = sorted((name for name in found if found[name] >= _FEWEST_TELLING), key=lambda name: -found[name])
     return next((name for name in likely if _decodes(data, name)), None)

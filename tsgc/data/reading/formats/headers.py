@@ -1,7 +1,6 @@
 """Where the table is among the titles and notes of a text file or a sheet."""
 
 import re
-from collections.abc import Sequence
 from itertools import zip_longest
 
 import pandas as pd
@@ -9,24 +8,17 @@ import pandas as pd
 from tsgc.data import limits
 from tsgc.data.options import option
 from tsgc.data.reading.date_forms import is_date
-from tsgc.data.reading.table import choose, make_cells, quoted
+from tsgc.data.reading.table import make_cells
 from tsgc.data.reading.vocabulary import NOT_AVAILABLE, is_time_name
 from tsgc.errors import InputError
 
 Row = list[str]
 SAMPLE_ROWS = 200
+# A row is compared with this many below it, and searched for dates across this many cells.
+_ROWS_BELOW, _CELLS_ACROSS = 6, 100
+# It takes this many dates, or this many rows with numbers, to show a table.
+_FEWEST_DATES, _FEWEST_ROWS = 3, 5
 _NUMBER = re.compile(r"[-+<]?\d[\d.,' ]*")
-
-
-def pick_part(names: Sequence[str], wanted: str | None, what: str, likely: Sequence[str] = ()) -> str:
-    """Return the wanted sheet, object or member, or else the only one that can be meant."""
-    if not names:
-        raise InputError("It holds no table.")
-    if wanted is not None:
-        return choose(wanted, names, what, "sheet")
-    if len(likely or names) == 1:
-        return (likely or names)[0]
-    raise InputError(f"It holds more than one {what}. Give {option('sheet')} as one of {quoted(names)}.")
 
 
 def find_header(rows: list[Row], header_row: int | None) -> tuple[Row, int]:
@@ -41,7 +33,7 @@ def find_header(rows: list[Row], header_row: int | None) -> tuple[Row, int]:
     order, body = list(filled), list(filled.values())
     width = sorted(map(_count, body))[len(body) * 3 // 4]
     for at, row in enumerate(body):
-        below = body[at + 1 : at + 7]
+        below = body[at + 1 : at + 1 + _ROWS_BELOW]
         if _has_dates_across(row, below):
             return row, order[at] + 1
         if (column := _date_column(row, below)) is not None:
@@ -57,7 +49,9 @@ def has_table(rows: list[Row]) -> bool:
     """Tell whether a sheet has several rows with numbers or dates, as a cover or a page of notes has not."""
     sample = rows[:SAMPLE_ROWS]
     numbered = sum(_has_data(row) and (_count(row) > 1 or any(map(is_date, row))) for row in sample)
-    return numbered >= 1 and (numbered >= 5 or sum(is_date(cell) for row in sample for cell in row) >= 3)
+    if numbered >= _FEWEST_ROWS:
+        return True
+    return numbered > 0 and sum(is_date(cell) for row in sample for cell in row) >= _FEWEST_DATES
 
 
 def filled_rows(rows: list[Row], start: int) -> dict[int, Row]:
@@ -93,10 +87,12 @@ def _has_data(row: Row) -> bool:
 
 
 def _has_dates_across(row: Row, below: list[Row]) -> bool:
-    dates = [cell for cell in row[:100] if is_date(cell)]
-    if len(set(dates)) < 3 or len(dates) < _count(row[:100]) / 3:
+    """Tell a header of dates: many of its cells are dates, and few of those in the rows below."""
+    row, below = row[:_CELLS_ACROSS], [other[:_CELLS_ACROSS] for other in below]
+    dates = [cell for cell in row if is_date(cell)]
+    if len(set(dates)) < _FEWEST_DATES or len(dates) < _count(row) / 3:
         return False
-    return bool(below) and all(sum(map(is_date, other[:100])) < len(dates) / 2 for other in below)
+    return bool(below) and all(sum(map(is_date, other)) < len(dates) / 2 for other in below)
 
 
 def _date_column(row: Row, below: list[Row]) -> int | None:

@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data.options import ReadOptions
-from tsgc.data.reading.formats.headers import pick_part
-from tsgc.data.reading.table import Table, cell_text, make_cells
+from tsgc.data.reading.table import Table, cell_text, choose_sheet, make_cells
 from tsgc.errors import InputError
 
 _TABLES = {"data.frame", "zoo", "ts"}
@@ -35,7 +34,7 @@ def read_r(data: bytes, options: ReadOptions) -> Table:
     tables = [name for name, node in objects.items() if _TABLES & _classes(node)]
     if not tables:
         raise InputError("It holds no data frame and no xts, zoo or ts series. Save one of these.")
-    name = pick_part(tables, options.sheet, "R object")
+    name = choose_sheet(tables, options.sheet, "R object")
     node = objects[name]
     columns = _frame_columns(node) if "data.frame" in _classes(node) else _series_columns(node, name)
     table = Table(make_cells([label for label, _ in columns], [cells for _, cells in columns]))
@@ -95,9 +94,8 @@ def _series_columns(node: Any, name: str) -> list[tuple[str, list[str]]]:
         start, end, per_year = _numbers(_attribute(node, "tsp"))
         if per_year not in (1, 4, 12):
             raise InputError("Its ts series has no calendar dates. Save it as xts, zoo or a data frame.")
-        dates = _period_labels(
-            np.arange(round(start * per_year), round(end * per_year) + 1) / per_year, per_year
-        )
+        periods = np.arange(round(start * per_year), round(end * per_year) + 1)
+        dates = _period_labels(periods / per_year, per_year)
     cells, dimnames = _cells(node), _attribute(node, "dimnames")
     columns = [cells[at : at + len(dates)] for at in range(0, len(cells), max(len(dates), 1))]
     names = _strings(dimnames and dimnames.value[1]) or [name] * len(columns)

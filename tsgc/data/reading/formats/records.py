@@ -11,8 +11,7 @@ from tsgc.data import limits
 from tsgc.data.feeds.envelopes import open_envelope, server_error
 from tsgc.data.options import ReadOptions
 from tsgc.data.reading.date_forms import is_date
-from tsgc.data.reading.formats.headers import pick_part
-from tsgc.data.reading.table import THREE_DECIMALS, Table, cell_text, make_cells
+from tsgc.data.reading.table import THREE_DECIMALS, Table, cell_text, choose_sheet, make_cells
 from tsgc.errors import InputError
 
 _DEEPEST = 4
@@ -58,7 +57,7 @@ def read_json(text: bytes, options: ReadOptions) -> Table:
     dated = [name for name, records in tables.items() if len(records) > 1 and _has_date(records[0])]
     longest = max(map(len, tables.values()), default=0)
     likely = dated or [name for name, records in tables.items() if len(records) > longest / 10]
-    name = pick_part(list(tables), options.sheet, "list of records", likely)
+    name = choose_sheet(list(tables), options.sheet, "list of records", likely)
     records = [dict(_flatten(record, "", 0)) for record in tables[name]]
     names = list(dict.fromkeys(key for record in records for key in record))
     limits.check(len(names) * len(records), limits.CELLS, "cells")
@@ -107,11 +106,8 @@ def _tables(node: Any, path: str) -> Iterator[tuple[str, list[dict[str, Any]]]]:
         values = list(node.values())
         if isinstance(node.get("columns"), list) and isinstance(node.get("data"), list):
             labels = node.get("index") or range(len(node["data"]))
-            rows = [
-                [label, *row]
-                for label, row in zip(labels, node["data"], strict=True)
-                if isinstance(row, list)
-            ]
+            labelled = zip(labels, node["data"], strict=True)
+            rows = [[label, *row] for label, row in labelled if isinstance(row, list)]
             yield from _tables([["index", *map(str, node["columns"])], *rows], path)
         elif all(isinstance(v, list) and len(v) == len(values[0]) > 0 and _is_flat(v) for v in values):
             yield path, [dict(zip(node, row, strict=True)) for row in zip(*values, strict=True)]

@@ -68,7 +68,7 @@ def program_of(data: bytes) -> Program | None:
 
 
 def read_statistical(data: bytes, program: Program, options: ReadOptions) -> Table:
-    """Read a file's variables. A value with a label becomes that, and one declared as missing is empty."""
+    """Read a file's variables. A labelled value is read as its label, and one declared missing as empty."""
     import pyreadstat
 
     def read(**settings: Any) -> Any:
@@ -90,17 +90,10 @@ def read_statistical(data: bytes, program: Program, options: ReadOptions) -> Tab
     about = read(metadataonly=True)[1]
     limits.check((about.number_rows or 0) * about.number_columns, limits.COSTLY_CELLS, "cells")
     frame, about = read()
-    columns = [
-        _cells(
-            frame[name],
-            about.original_variable_types.get(name) or "",
-            about.variable_value_labels.get(name, {}),
-            program,
-        )
-        for name in frame
-    ]
+    formats, labels = about.original_variable_types, about.variable_value_labels
+    columns = [_cells(frame[name], formats.get(name) or "", labels.get(name, {}), program) for name in frame]
     table = Table(make_cells(list(frame), columns))
-    if about.variable_value_labels:
+    if labels:
         table.remarks.append(f"Values that have a label in the {program.name} file are read as that label.")
     return table
 

@@ -7,15 +7,8 @@ from typing import Any
 
 from tsgc.data import limits
 from tsgc.data.options import ReadOptions
-from tsgc.data.reading.formats.headers import (
-    Row,
-    cells_from_rows,
-    filled_rows,
-    find_header,
-    has_table,
-    pick_part,
-)
-from tsgc.data.reading.table import Table, cell_text
+from tsgc.data.reading.formats.headers import Row, cells_from_rows, filled_rows, find_header, has_table
+from tsgc.data.reading.table import Table, cell_text, choose_sheet
 from tsgc.errors import InputError
 
 _FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]+)(\d+)"[^>]*(?<!/)>(?!</)')
@@ -33,7 +26,7 @@ def read_workbook(data: bytes, options: ReadOptions) -> Table:
         if options.sheet is None and len(names) > 1:
             visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
             likely = [name for name in visible if has_table(_rows(book.get_sheet_by_name(name)))]
-        name = pick_part(names, options.sheet, "sheet", likely)
+        name = choose_sheet(names, options.sheet, "sheet", likely)
         rows = _rows(book.get_sheet_by_name(name))
     except (CalamineError, zipfile.BadZipFile) as error:
         raise InputError(

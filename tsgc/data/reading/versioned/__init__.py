@@ -10,20 +10,21 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from tsgc.data.options import ReadOptions, as_list, option
+from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading.formats import load_table
 from tsgc.data.reading.rows import Rows, as_day, select_rows
 from tsgc.data.reading.table import distinct
-from tsgc.data.reading.value_columns import is_measure, value_columns
+from tsgc.data.reading.value_columns import holds_amounts, value_columns
 from tsgc.data.reading.versioned import changes, names, snapshots
 from tsgc.data.reading.versioned.exports import newest_export
 from tsgc.data.reading.versioned.folders import load_folder
 from tsgc.data.reading.versioned.history import ReportHistory
 from tsgc.data.reading.versioned.layouts import Layout, possible_layouts
-from tsgc.data.reading.versioned.ledger import Ledger, groups, take_rows
+from tsgc.data.reading.versioned.ledger import Ledger, groups
 from tsgc.data.reading.versioned.meaning import Meaning, find_meaning
 from tsgc.data.reading.versioned.stamps import Stamps, read_stamps
 from tsgc.data.reading.versioned.triangles import find_triangle
+from tsgc.data.spacing import NO_DAY, distinct_days
 from tsgc.errors import InputError
 
 # Two exports that overlap repeat at most this share of their rows.
@@ -47,10 +48,10 @@ def latest_rows(path: Path, options: ReadOptions, as_of: Any = None) -> LatestRo
     for layout in possible_layouts(table, options, last):
         if latest := _read(layout, last):
             return latest
-    return LatestRows(select_rows(table, options, as_of), options, None)
+    return LatestRows(select_rows(table, options, last), options, None)
 
 
-def _read(layout: Layout, last: np.datetime64 | None) -> LatestRows | None:
+def _read(layout: Layout, last: np.datetime64) -> LatestRows | None:
     """Return the latest rows, or None if the layout was a guess that the rows do not bear out."""
     table = replace(layout.table, remarks=list(layout.table.remarks), settled=dict(layout.table.settled))
     rows = select_rows(table, layout.options, last)
@@ -78,43 +79,36 @@ def _read(layout: Layout, last: np.datetime64 | None) -> LatestRows | None:
     options = _settled(options, layout, meaning, ledger)
     if layout.delay_unit is not None or "*" in layout.key:
         ledger = _without_padding(ledger)
-    newest = _newest(ledger.stamps, last, layout)
+    return _latest(ledger, meaning, options, last, _newest(ledger.stamps, last, layout))
+
+
+def _latest(
+    ledger: Ledger, meaning: Meaning, options: ReadOptions, last: np.datetime64, newest: np.datetime64
+) -> LatestRows:
+    """Reduce the ledger to the latest snapshot of each count, or to the sum of its changes."""
+    repair = snapshots.repair_snapshots if meaning == "snapshots" else changes.repair_changes
+    ledger, notes = repair(ledger, last)
+    if not ledger.dated.any():
+        raise InputError(f"None of the chosen rows with a date had been reported by {newest}.")
     if meaning == "snapshots":
-        return _from_snapshots(ledger, options, last, newest)
-    return _from_changes(ledger, options, last, newest)
-
-
-def _from_snapshots(
-    ledger: Ledger, options: ReadOptions, last: np.datetime64 | None, newest: np.datetime64
-) -> LatestRows:
-    ledger, notes = snapshots.repair_snapshots(ledger, last)
-    _require_rows(ledger, newest)
-    ledger = snapshots.without_passing_blanks(ledger)
-    replaced, absences = snapshots.replacements(ledger)
-    latest = np.flatnonzero(np.isnat(replaced))
-    rows = take_rows(ledger.rows, latest)
-    rows.file_days = np.unique(rows.days[~np.isnat(rows.days)])
-    return LatestRows(
-        rows, options, ReportHistory(ledger, replaced, latest, options, notes + absences, newest)
-    )
-
-
-def _from_changes(
-    ledger: Ledger, options: ReadOptions, last: np.datetime64 | None, newest: np.datetime64
-) -> LatestRows:
-    ledger, notes = changes.repair_changes(ledger, last)
-    _require_rows(ledger, newest)
-    rows, latest = changes.added_up(ledger, options.decimal)
-    rows.file_days = changes.days_covered(ledger, rows.file_days, newest)
-    never = np.full(len(ledger), snapshots.NEVER)
-    return LatestRows(rows, options, ReportHistory(ledger, never, latest, options, notes, newest))
+        ledger = snapshots.without_passing_blanks(ledger)
+        replaced, absences = snapshots.replacements(ledger)
+        notes += absences
+        latest = np.flatnonzero(np.isnat(replaced))
+        rows = ledger.rows.take(latest)
+        rows.file_days = distinct_days(rows.days)
+    else:
+        replaced = np.full(len(ledger), NO_DAY)
+        rows, latest = changes.added_up(ledger, options.decimal)
+        rows.file_days = changes.days_covered(ledger, rows.file_days, newest)
+    return LatestRows(rows, options, ReportHistory(ledger, replaced, latest, options, notes, newest))
 
 
 def _without_stamps(rows: Rows, layout: Layout) -> Rows:
     """Drop the columns that differ from report to report, as they label no part and hold no count."""
     options, table = layout.options, rows.table
-    named = {"value": as_list(options.value), "by": as_list(options.by), "where": list(options.where)}
-    kept = {*rows.date_columns, *(table.column(name, key) for key in named for name in named[key])}
+    named = [table.columns(getattr(options, key), key) for key in ("value", "by", "where")]
+    kept = set(rows.date_columns).union(*named)
     others = [name for name in table.cells if name not in kept and name != layout.stamp]
     timing = [name for name in others if names.DELAY.make_up(name) or names.VERSION.make_up(name)]
     timing += names.date_columns(table, others)
@@ -123,23 +117,21 @@ def _without_stamps(rows: Rows, layout: Layout) -> Rows:
 
 
 def _with_counts(rows: Rows, layout: Layout) -> ReadOptions:
-    """Take two dates without any amount beside them for a line list."""
-    options = layout.options
-    sum_over = [
-        name for name in options.sum_over if layout.table.column(name, "sum_over") in rows.table.cells
-    ]
+    """Return the options for the rows without their stamps. Rows without any amount are a line list."""
+    options, table = layout.options, layout.table
+    sum_over = [name for name in options.sum_over if table.column(name, "sum_over") in rows.table.cells]
     update: dict[str, Any] = {"sum_over": sum_over}
-    if not (options.value or options.counts or any(is_measure(rows, name) for name in rows.table.cells)):
+    if not (options.value or options.counts or any(holds_amounts(rows, name) for name in rows.table.cells)):
         update["counts"] = "rows"
     return options.model_copy(update=update)
 
 
 def _repeats_a_cell(rows: Rows, options: ReadOptions) -> bool:
     """Tell whether two rows have the same date and labels, leaving out a label that numbers the rows."""
-    cells, values = rows.table.cells, [rows.table.column(name, "value") for name in as_list(options.value)]
-    labels = [distinct(cells[name]) for name in cells if name not in values and not is_measure(rows, name)]
+    cells, values = rows.table.cells, rows.table.columns(options.value, "value")
+    labels = [distinct(cells[name]) for name in cells if name not in values and not holds_amounts(rows, name)]
     keys = groups(rows.days, *(codes for codes, kinds in labels if len(kinds) < len(cells)))
-    return bool(pd.Index(keys[~np.isnat(rows.days)]).has_duplicates)
+    return bool(pd.Index(keys[rows.dated]).has_duplicates)
 
 
 def _refuse_amounts_of_cases(ledger: Ledger) -> None:
@@ -154,6 +146,7 @@ def _refuse_amounts_of_cases(ledger: Ledger) -> None:
 
 
 def _settled(options: ReadOptions, layout: Layout, meaning: Meaning, ledger: Ledger) -> ReadOptions:
+    """Return the options with what was found out about the versions filled in."""
     column = next(iter(ledger.values))
     value = options.value or (column if ledger.rows.date_columns else None)
     # Under `report_date`, `cumulative` says that a date's count builds up from report to report.
@@ -184,16 +177,12 @@ def _without_padding(ledger: Ledger) -> Ledger:
     return ledger.take(~(days > max(days[counted].max(), ledger.rows.file_days[-1] + np.nanmin(delays))))
 
 
-def _newest(stamps: Stamps, last: np.datetime64 | None, layout: Layout) -> np.datetime64:
+def _newest(stamps: Stamps, last: np.datetime64, layout: Layout) -> np.datetime64:
+    """Return the last day on which a report could have come."""
     days = stamps.days[~np.isnat(stamps.days)]
-    if last is not None and days.min() > last:
+    if days.min() > last:
         raise InputError(
             f"By {layout.described}, nothing had been reported by {last}: the first report is of "
             f"{days.min()}. Give a later as-of date."
         )
-    return days.max() if last is None else min(days.max(), last)
-
-
-def _require_rows(ledger: Ledger, newest: np.datetime64) -> None:
-    if not ledger.dated.any():
-        raise InputError(f"None of the chosen rows with a date had been reported by {newest}.")
+    return min(days.max(), last)

@@ -9,8 +9,9 @@ from tsgc.data.notes import Note
 from tsgc.data.options import option
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.table import cell_text
-from tsgc.data.reading.versioned.ledger import Ledger, groups, take_rows
+from tsgc.data.reading.versioned.ledger import Ledger, groups
 from tsgc.data.reading.versioned.stamps import fault_note, usual_report_days
+from tsgc.data.series import DECIMALS
 from tsgc.data.spacing import calendar
 from tsgc.errors import InputError
 
@@ -18,43 +19,37 @@ from tsgc.errors import InputError
 _REPORTED_BY_NOW = 0.9
 
 
-def repair_changes(ledger: Ledger, last: np.datetime64 | None) -> tuple[Ledger, list[Note]]:
-    """Return the rows reported up to `last`, each with a possible day of report."""
+def repair_changes(ledger: Ledger, last: np.datetime64) -> tuple[Ledger, list[Note]]:
+    """Return the rows reported up to `last`. A day of report that is missing or too early is replaced."""
     missing = np.isnat(ledger.stamps.days) & ledger.dated
     early = ledger.stamps.early(ledger.rows.days)
-    newest = ledger.stamps.days[~np.isnat(ledger.stamps.days)].max()
-    ahead = early & (ledger.rows.days > newest)
+    ahead = early & (ledger.rows.days > np.nanmax(ledger.stamps.days))
     days = usual_report_days(ledger.stamps, ledger.rows.days, last)
     days[early] = ledger.rows.days[early]
-    in_time = np.ones(len(days), bool) if last is None else ~(days > last)
+    in_time = ~(days > last)
     counted = in_time & (ledger.counts != 0)
-    notes = [
-        *fault_note(
-            (missing & counted).sum(),
-            "Without a report date that can be read",
-            "They are counted, as if reported after the usual delay.",
-        ),
-        *fault_note(
-            (early & ~ahead & counted).sum(),
-            "Reported before their own date",
-            "They are counted, as if reported on that date.",
-        ),
-        *fault_note((ahead & counted).sum(), "Dated after the file's last report", "They were left out."),
-    ]
+    notes = fault_note(
+        missing & counted,
+        "Without a report date that can be read",
+        "They are counted, as if reported after the usual delay.",
+    )
+    remedy = "They are counted, as if reported on that date."
+    notes += fault_note(early & ~ahead & counted, "Reported before their own date", remedy)
+    notes += fault_note(ahead & counted, "Dated after the file's last report")
     ledger = replace(ledger, stamps=replace(ledger.stamps, days=days)).take(in_time & ~ahead)
-    if ledger.has_a_row_a_case or not ledger.repeats.any():
+    if ledger.rows_are_cases or not ledger.repeats.any():
         return ledger, notes
     return _without_overlap(ledger, notes)
 
 
 def _without_overlap(ledger: Ledger, notes: list[Note]) -> tuple[Ledger, list[Note]]:
-    """Rows that agree in everything are two exports that overlap, unless the file often has several."""
+    """Drop the rows that repeat a cell's report if all are exact copies, as where two exports overlap."""
     cells = ledger.rows.table.cells
     copies = cells.assign(**{" rank": ledger.stamps.ranks}).duplicated().to_numpy() & ledger.dated
     fault = "With the same date and report date as an earlier row"
     if (copies == ledger.repeats).all():
-        return ledger.take(~copies), notes + fault_note(copies.sum(), fault, "As copies, they were left out.")
-    return ledger, notes + fault_note(ledger.repeats.sum(), fault, "They were added up.")
+        return ledger.take(~copies), notes + fault_note(copies, fault, "As copies, they were left out.")
+    return ledger, notes + fault_note(ledger.repeats, fault, "They were added up.")
 
 
 def added_up(ledger: Ledger, decimal: str | None) -> tuple[Rows, np.ndarray]:
@@ -69,10 +64,10 @@ def added_up(ledger: Ledger, decimal: str | None) -> tuple[Rows, np.ndarray]:
     # Rows without a date stay apart, for the reader to tell footnotes from counts.
     cells = groups(np.where(ledger.dated, ledger.cells, -1 - np.arange(len(ledger))))
     first = np.unique(cells, return_index=True)[1]
-    rows = take_rows(ledger.rows, first)
+    rows = ledger.rows.take(first)
     sums, mark = {}, "," if decimal == "comma" else "."
     for name, values in ledger.values.items():
-        totals = pd.Series(values).groupby(cells).sum(min_count=1).round(9)
+        totals = pd.Series(values).groupby(cells).sum(min_count=1).round(DECIMALS)
         sums[str(name)] = pd.array([cell_text(total).replace(".", mark) for total in totals.tolist()], "str")
     rows.table.cells = rows.table.cells.assign(**sums)
     return rows, first

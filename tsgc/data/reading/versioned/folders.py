@@ -29,11 +29,11 @@ _DATES_IN_NAMES = [
 ]
 
 
-def load_folder(folder: Path, options: ReadOptions, last: np.datetime64 | None) -> Table:
+def load_folder(folder: Path, options: ReadOptions, last: np.datetime64) -> Table:
     """Stack the files that are dated up to `last`. Each row is labelled with its number and its file."""
     files = files_in(folder)
     days = _file_days(files, options)
-    wanted = [path for path, day in days.items() if last is None or day <= last]
+    wanted = [path for path, day in days.items() if day <= last]
     if not wanted:
         raise InputError(
             f"It has no file dated up to {last}: the first is of {min(days.values())}. "
@@ -64,11 +64,10 @@ def _file_days(files: list[Path], options: ReadOptions) -> dict[Path, np.datetim
             "It is a folder, and none of its files has a date in its name, as in cases-2021-03-04.csv. "
             "Name each by the day on which it was published, or give one file."
         )
-    days = read_dates(pd.Index(list(spelt.values()), dtype="str"), "the files' names", options, None).days
+    days = read_dates(pd.Index(list(spelt.values()), dtype="str"), "the files' names", options).days
     if np.isnat(days).any():
-        raise InputError(
-            f"The date in the name '{list(spelt)[np.isnat(days).argmax()].name}' does not exist."
-        )
+        faulty = list(spelt)[np.isnat(days).argmax()]
+        raise InputError(f"The date in the name '{faulty.name}' does not exist.")
     return dict(sorted(zip(spelt, days, strict=True), key=lambda item: item[1]))
 
 

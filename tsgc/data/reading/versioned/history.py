@@ -9,7 +9,7 @@ import pandas as pd
 from tsgc.data.notes import Note
 from tsgc.data.options import ReadOptions
 from tsgc.data.reading.versioned.ledger import Ledger
-from tsgc.data.series import CountSeries
+from tsgc.data.series import DECIMALS, CountSeries
 from tsgc.data.spacing import period_ends
 from tsgc.data.versions import from_grid, reports_table
 from tsgc.wording.numbers import day, plural
@@ -20,7 +20,7 @@ _FEWEST_REPORT_DAYS = 3
 
 @dataclass
 class ReportHistory:
-    """When each row was reported and replaced. `latest` are the rows that the reader was given."""
+    """When each row was reported and replaced. `latest` are the positions of the rows that are read."""
 
     ledger: Ledger
     replaced: np.ndarray
@@ -93,7 +93,7 @@ def _reconciled(changes: pd.DataFrame, series: CountSeries) -> pd.DataFrame:
     reports = reports[reports["date"].isin(final.dropna().index)].reset_index(drop=True)
     sums = reports.groupby("date")["count"].sum()
     reports.loc[~reports["date"].duplicated(), "count"] += (final[sums.index] - sums).to_numpy()
-    return reports.round({"count": 9})
+    return reports.round({"count": DECIMALS})
 
 
 def _extent(reports: pd.DataFrame, rows: int) -> Note:

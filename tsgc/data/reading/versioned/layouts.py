@@ -15,11 +15,14 @@ from tsgc.data.reading.table import Table, is_blank, quoted, sample
 from tsgc.data.reading.versioned import names
 from tsgc.data.reading.versioned.names import FILE_DATE
 from tsgc.data.reading.versioned.triangles import WideColumns, find_triangle, unfold
+from tsgc.data.words import fold, words
 from tsgc.errors import InputError
 
 SWITCHED_OFF = "none"
 _MOST_COLUMNS_SEARCHED = 300
 _ROWS_SAMPLED = 50_000
+# A column holds delays if more than this share of its cells are small whole numbers.
+_DELAY, _DELAY_SHARE = r"-?\d{1,3}(?:\.0+)?(?: days?)?", 0.9
 _TRIANGLE_STAMP = "column of the triangle"
 
 
@@ -27,7 +30,8 @@ _TRIANGLE_STAMP = "column of the triangle"
 class Layout:
     """A table with one row for each report, whose column `stamp` holds a date or a delay.
 
-    `options` name the table's own dates. `key` is what a spec calls the stamp.
+    A row's stamp says when it became known. `options.date` names the dates that the rows count, and `key`
+    is what a spec would give as `version` or `report_date`.
     """
 
     table: Table
@@ -46,7 +50,7 @@ class Layout:
         return f"the columns '{self.key}'" if self.stamp == _TRIANGLE_STAMP else f"'{self.stamp}'"
 
 
-def possible_layouts(table: Table, options: ReadOptions, last: np.datetime64 | None) -> Iterator[Layout]:
+def possible_layouts(table: Table, options: ReadOptions, last: np.datetime64) -> Iterator[Layout]:
     """Yield the ways in which a table may say when its counts became known, the likeliest first."""
     if options.version and options.report_date:
         raise InputError(f"Give either {option('version')} or {option('report_date')}, not both.")
@@ -57,7 +61,7 @@ def possible_layouts(table: Table, options: ReadOptions, last: np.datetime64 | N
         yield _dated(_from_triangle(table, options, triangle), last)
     elif given:
         stamp = table.column(given, "version" if options.version else "report_date")
-        if stamp in [table.column(name, "date") for name in as_list(options.date)]:
+        if stamp in table.columns(options.date, "date"):
             raise InputError(
                 f"'{stamp}' cannot be both the date and the day of its report. Name two columns."
             )
@@ -75,22 +79,19 @@ def _from_triangle(table: Table, options: ReadOptions, triangle: WideColumns) ->
     return Layout(long, options, _TRIANGLE_STAMP, triangle.pattern, triangle.unit)
 
 
-def _guesses(table: Table, options: ReadOptions, last: np.datetime64 | None) -> Iterator[Layout]:
+def _guesses(table: Table, options: ReadOptions, last: np.datetime64) -> Iterator[Layout]:
     """Try the columns that are named as reports or versions, or else either of just two columns of dates."""
     taken = [*as_list(options.date), *as_list(options.value), *as_list(options.by), *options.where]
-    folded = {vocabulary.fold(name) for name in taken}
+    folded = {fold(name) for name in taken}
     searched = table.cells.columns[:_MOST_COLUMNS_SEARCHED]
-    free = [name for name in searched if vocabulary.fold(name) not in folded and not is_date(name)]
+    free = [name for name in searched if fold(name) not in folded and not is_date(name)]
     dated = [name for name in names.date_columns(table, free) if sample(table.cells[name]).nunique() > 1]
-    events = [table.column(name, "date") for name in as_list(options.date)[-1:]]
+    events = table.columns(as_list(options.date)[-1:], "date")
     named = [name for name in dated if names.says_when_known(name)]
     named = named or [name for name in dated if names.may_say_report(name)]
     named += [name for name in free if names.DELAY.make_up(name) and _delay_unit(table, name) is not None]
-    pair = [
-        name
-        for name in (*dated, *events)
-        if not any(unit.make_up(name) for unit in vocabulary.UNITS.values())
-    ]
+    units = vocabulary.UNITS.values()
+    pair = [name for name in (*dated, *events) if not any(unit.make_up(name) for unit in units)]
     unnamed = [name for name in pair if name in dated] if len(pair) == 2 and options.counts != "rows" else []
     for stamp in _likeliest_first(named, options) or unnamed:
         others = events or [name for name in dated if name != stamp]
@@ -105,23 +106,19 @@ def _guesses(table: Table, options: ReadOptions, last: np.datetime64 | None) -> 
 
 def _likeliest_first(stamps: list[str], options: ReadOptions) -> list[str]:
     """Put a version before a report date, and `onset_report_date` before the others for `onset_date`."""
-    own = {word for name in as_list(options.date) for word in vocabulary.words(name)}
+    of_date = {word for name in as_list(options.date) for word in words(name)}
 
     def rank(stamp: str) -> tuple[bool, bool, int, int]:
-        words = set(vocabulary.words(stamp))
-        others = {word for name in stamps if name != stamp for word in vocabulary.words(name)}
-        return (
-            not names.says_version(stamp),
-            not names.REPORT.in_name(stamp),
-            -len((words - others) & own),
-            len(words),
-        )
+        own = set(words(stamp))
+        others = {word for name in stamps if name != stamp for word in words(name)}
+        shared = len((own - others) & of_date)
+        return not names.says_version(stamp), not names.REPORT.in_name(stamp), -shared, len(own)
 
     return sorted(stamps, key=rank)
 
 
 def _varies_within(table: Table, stamp: str, date: str) -> bool:
-    """Tell a day of report from a second label for the date, such as the end of its week."""
+    """Tell whether a date has several stamps. If not, the stamp just names it again, as its week does."""
     pairs = _sampled(table.cells[[date, stamp]]).drop_duplicates()
     return bool(pairs[date].duplicated().any())
 
@@ -136,14 +133,14 @@ def _delay_unit(table: Table, stamp: str) -> str | None:
     """Return the unit of a column of delays, or None if it holds something else."""
     cells = sample(table.cells[stamp])
     cells = cells[~is_blank(cells)]
-    if cells.empty or not np.mean(cells.str.fullmatch(r"-?\d{1,3}(?:\.0+)?(?: days?)?")) > 0.9:
+    if cells.empty or not np.mean(cells.str.fullmatch(_DELAY)) > _DELAY_SHARE:
         return None
     units = {"days": vocabulary.DAY, "weeks": vocabulary.WEEK, "months": vocabulary.MONTH}
-    words = [word.removesuffix("s") for word in (*vocabulary.words(stamp), *vocabulary.words(cells[0]))]
-    return next((unit for unit, known in units.items() if any(word in known for word in words)), "")
+    singular = [word.removesuffix("s") for word in (*words(stamp), *words(cells[0]))]
+    return next((unit for unit, known in units.items() if any(word in known for word in singular)), "")
 
 
-def _dated(layout: Layout, last: np.datetime64 | None) -> Layout:
+def _dated(layout: Layout, last: np.datetime64) -> Layout:
     """Name the table's own dates in the options, so that the reader cannot take the stamp for them."""
     table, options = layout.table, layout.options
     rest = replace(table, cells=table.cells.drop(columns=layout.stamp))

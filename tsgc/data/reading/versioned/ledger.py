@@ -7,19 +7,19 @@ from typing import Self
 import numpy as np
 import pandas as pd
 
-from tsgc.data.options import ReadOptions, as_list, option
+from tsgc.data.options import ReadOptions
 from tsgc.data.reading import vocabulary
-from tsgc.data.reading.numbers import Numbers, parse_numbers
+from tsgc.data.reading.numbers import Numbers, parse_counts
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.table import distinct
-from tsgc.data.reading.value_columns import is_measure
+from tsgc.data.reading.value_columns import holds_amounts
 from tsgc.data.reading.versioned.stamps import Stamps
-from tsgc.errors import InputError
+from tsgc.data.words import fold
 
 
 @dataclass(frozen=True)
 class Ledger:
-    """Rows with their days of report. `regions` and `parts` number them by `by`, and by all their labels."""
+    """Rows with their days of report. `regions` numbers each row's region, and `parts` its finest labels."""
 
     rows: Rows
     stamps: Stamps
@@ -34,16 +34,15 @@ class Ledger:
     def of(cls, rows: Rows, stamps: Stamps, columns: list[str], options: ReadOptions) -> Self:
         """Read the columns of counts, and find the labels that tell a report's rows apart."""
         table, nothing = rows.table, np.zeros(len(rows.days), int)
-        by = [table.column(name, "by") for name in as_list(options.by)]
+        by = table.columns(options.by, "by")
         regions = groups(nothing, *(_labels(table.cells[name]) for name in by))
         if not columns:
             return cls(rows, stamps, {None: np.ones(len(nothing))}, regions, regions, nothing > 0)
         numbers = {name: _numbers(rows, name, options) for name in columns}
         values: dict[str | None, np.ndarray] = {name: found.values for name, found in numbers.items()}
         withheld = np.any([found.slack > 0 for found in numbers.values()], axis=0)
-        return cls(
-            rows, stamps, values, regions, _parts(rows, stamps, regions, {*columns, *by}, options), withheld
-        )
+        parts = _parts(rows, stamps, regions, {*columns, *by}, options)
+        return cls(rows, stamps, values, regions, parts, withheld)
 
     def __len__(self) -> int:
         return len(self.regions)
@@ -59,7 +58,7 @@ class Ledger:
 
     @cached_property
     def dated(self) -> np.ndarray:
-        return ~np.isnat(self.rows.days)
+        return self.rows.dated
 
     @cached_property
     def cells(self) -> np.ndarray:
@@ -72,23 +71,16 @@ class Ledger:
         return pd.Index(groups(self.cells, self.stamps.ranks)).duplicated() & self.dated
 
     @property
-    def has_a_row_a_case(self) -> bool:
-        """True also of a line list with a column of ones."""
+    def rows_are_cases(self) -> bool:
+        """Whether each row is one case: a line list, with or without a column of ones."""
         return self.is_line_list or bool(self.repeats.any() and (self.counts[self.dated] == 1).all())
 
     def take(self, at: np.ndarray) -> Self:
         """Return the rows that a mask or positions choose."""
         stamps = replace(self.stamps, days=self.stamps.days[at], ranks=self.stamps.ranks[at])
         values = {name: column[at] for name, column in self.values.items()}
-        return type(self)(
-            take_rows(self.rows, at), stamps, values, self.regions[at], self.parts[at], self.withheld[at]
-        )
-
-
-def take_rows(rows: Rows, at: np.ndarray) -> Rows:
-    """Return the rows that a mask or positions choose."""
-    table = replace(rows.table, cells=rows.table.cells.iloc[at])
-    return replace(rows, table=table, days=rows.days[at], date_cells=rows.date_cells[at])
+        rows = self.rows.take(at)
+        return type(self)(rows, stamps, values, self.regions[at], self.parts[at], self.withheld[at])
 
 
 def groups(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
@@ -101,21 +93,16 @@ def groups(first: np.ndarray, *others: np.ndarray) -> np.ndarray:
 
 
 def _numbers(rows: Rows, name: str, options: ReadOptions) -> Numbers:
-    cells = rows.table.cells[name]
-    numbers = parse_numbers(rows.table, name, options.decimal, True, options.missing, options.withheld_below)
-    if (unreadable := numbers.unreadable & ~np.isnat(rows.days)).any():
-        at = unreadable.argmax()
-        raise InputError(
-            f"Row {cells.index[at]} has '{cells.iloc[at][:60]}' in '{name}' for {rows.days[at]}, which is "
-            f"not a count. Correct it or leave it empty, or check {option('value')} and {option('decimal')}."
-        )
+    numbers = parse_counts(rows.table, name, options)
+    if (unreadable := numbers.unreadable & rows.dated).any():
+        raise rows.not_a_count(unreadable.argmax(), name)
     return numbers
 
 
 def _labels(column: pd.Series) -> np.ndarray:
     """Number a column's labels. Two versions may spell one with other capitals or accents."""
     codes, cells = distinct(column)
-    return pd.factorize(cells.map(vocabulary.fold))[0][codes]
+    return pd.factorize(cells.map(fold))[0][codes]
 
 
 def _parts(
@@ -123,9 +110,10 @@ def _parts(
 ) -> np.ndarray:
     """Split the regions by the fewest labels that leave one row for each date in each report."""
     cells = rows.table.cells
-    vouched = {rows.table.column(name, "sum_over") for name in options.sum_over}
+    vouched = rows.table.columns(options.sum_over, "sum_over")
     names = [name for name in cells if name not in taken and name not in rows.date_columns]
-    labels = {name: _labels(cells[name]) for name in names if name in vouched or not is_measure(rows, name)}
+    names = [name for name in names if name in vouched or not holds_amounts(rows, name)]
+    labels = {name: _labels(cells[name]) for name in names}
     plain = {name for name in labels if name in vouched or vocabulary.PART.in_name(name)}
     parts, places = regions, groups(regions, rows.days, stamps.ranks)
     for name in sorted(labels, key=lambda name: (name not in plain, labels[name].max(initial=0))):

@@ -13,7 +13,7 @@ from tsgc.errors import InputError
 
 Meaning = Literal["snapshots", "changes"]
 
-# Late changes dwindle to nothing, while a count in its last version is about as high as it ever was.
+# A count's last value as a share of its largest: low for changes, which dwindle, and near 1 for snapshots.
 _KEPT_BY_CHANGES, _KEPT_BY_SNAPSHOTS = 0.6, 0.85
 # Snapshots list a date in version after version, and raise its count far more often than they lower it.
 _LISTED_THROUGHOUT, _RISES_FOR_EACH_FALL, _FEWEST_RISES = 0.9, 4, 10
@@ -84,7 +84,7 @@ def _shape(ledger: Ledger) -> Meaning | None:
     if ledger.is_line_list:
         history = _history(ledger)
         return "snapshots" if are_exports(history) else "changes" if history["rank"].any() else None
-    if ledger.has_a_row_a_case:
+    if ledger.rows_are_cases:
         return "changes"
     revised, kept = _revised(ledger), _kept_share(ledger)
     if not revised["count"].any() or _KEPT_BY_CHANGES <= kept < _KEPT_BY_SNAPSHOTS:

@@ -6,7 +6,7 @@ from tsgc.data.reading import vocabulary
 from tsgc.data.reading.date_columns import holds_dates
 from tsgc.data.reading.date_forms import is_date
 from tsgc.data.reading.table import Table
-from tsgc.data.reading.vocabulary import Words
+from tsgc.data.words import Words, words
 
 FILE_DATE = "file date"
 """The column that a folder's table gains."""
@@ -31,7 +31,7 @@ _NUMBER = Words("n num number value values freq frequency confirm- increment- ch
 
 def says_version(name: str) -> bool:
     """Tell a name such as `as_of` or `issue`."""
-    return name == FILE_DATE or VERSION.in_name(name) or "as of" in " ".join(vocabulary.words(name))
+    return name == FILE_DATE or VERSION.in_name(name) or "as of" in " ".join(words(name))
 
 
 def says_when_known(name: str) -> bool:

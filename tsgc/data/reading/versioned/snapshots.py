@@ -7,29 +7,24 @@ from tsgc.data.notes import Note
 from tsgc.data.options import option
 from tsgc.data.reading.versioned.ledger import Ledger, groups
 from tsgc.data.reading.versioned.stamps import fault_note
+from tsgc.data.spacing import NO_DAY
 from tsgc.errors import InputError
 from tsgc.wording.numbers import day, plural
 
 # Where more than this share of rows are absent from the next version, each part has versions of its own.
 _MOST_ABSENT = 0.1
-NEVER = np.datetime64("NaT", "D")
 
 
-def repair_snapshots(ledger: Ledger, last: np.datetime64 | None) -> tuple[Ledger, list[Note]]:
+def repair_snapshots(ledger: Ledger, last: np.datetime64) -> tuple[Ledger, list[Note]]:
     """Return the rows of the versions up to `last`, with one for each cell in each version."""
     days = ledger.stamps.days
-    in_time = np.ones(len(days), bool) if last is None else ~(days > last)
-    missing, ahead = np.isnat(days) & ledger.dated, ledger.stamps.early(ledger.rows.days)
-    notes = [
-        *fault_note(missing.sum(), "Without a version that can be read", "They were left out."),
-        *fault_note(
-            (ahead & in_time & (ledger.counts != 0)).sum(), "Dated after their version", "They were left out."
-        ),
-    ]
-    ledger = ledger.take(in_time & ~np.isnat(days) & ~ahead)
+    in_time, ahead = days <= last, ledger.stamps.early(ledger.rows.days)
+    notes = fault_note(np.isnat(days) & ledger.dated, "Without a version that can be read")
+    notes += fault_note(ahead & in_time & (ledger.counts != 0), "Dated after their version")
+    ledger = ledger.take(in_time & ~ahead)
     if not ledger.is_line_list and ledger.repeats.any():
         _refuse_conflicts(ledger)
-        notes += fault_note(ledger.repeats.sum(), "Given twice in one version", "Each is counted once.")
+        notes += fault_note(ledger.repeats, "Given twice in one version", "Each is counted once.")
         ledger = ledger.take(~ledger.repeats)
     return ledger, notes + _going_backwards(ledger)
 
@@ -82,7 +77,7 @@ def replacements(ledger: Ledger) -> tuple[np.ndarray, list[Note]]:
         text = "A version lists only some of the parts, and the others keep their counts."
         return by_cell, [Note("reading", text)]
     fault = "Absent from the next version of their date"
-    return by_date, fault_note((absent & (ledger.counts != 0)).sum(), fault, "From then on they count as 0.")
+    return by_date, fault_note(absent & (ledger.counts != 0), fault, "From then on they count as 0.")
 
 
 def _next_version(ledger: Ledger, slots: np.ndarray) -> np.ndarray:
@@ -91,13 +86,14 @@ def _next_version(ledger: Ledger, slots: np.ndarray) -> np.ndarray:
     first = np.unique(issues, return_index=True)[1]
     order = np.lexsort((ledger.stamps.ranks[first], slots[first]))
     rows = first[order]
-    following = np.full(len(first), NEVER)
-    following[order[:-1]] = np.where(slots[rows[1:]] == slots[rows[:-1]], ledger.stamps.days[rows[1:]], NEVER)
+    following = np.full(len(first), NO_DAY)
+    same_slot = slots[rows[1:]] == slots[rows[:-1]]
+    following[order[:-1]] = np.where(same_slot, ledger.stamps.days[rows[1:]], NO_DAY)
     return following[issues]
 
 
 def without_passing_blanks(ledger: Ledger) -> Ledger:
-    """Drop the blanks that a later version fills, lest they be taken for a fall to zero."""
+    """Drop the blanks that a later version fills, so that they are not taken for a fall to zero."""
     blank = np.isnan(np.column_stack(list(ledger.values.values()))).all(axis=1)
     if not blank.any():
         return ledger

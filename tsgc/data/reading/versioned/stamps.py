@@ -10,10 +10,10 @@ from tsgc.data.notes import Note
 from tsgc.data.options import option
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.date_columns import read_dates
-from tsgc.data.reading.rows import Rows
+from tsgc.data.reading.rows import STRAY_DAYS, Rows
 from tsgc.data.reading.table import distinct, is_blank
 from tsgc.data.reading.versioned.layouts import Layout
-from tsgc.data.spacing import infer_frequency
+from tsgc.data.spacing import DAYS_TO_WEEKS_END, NO_DAY, distinct_days, infer_frequency
 from tsgc.errors import InputError
 from tsgc.periods import DAILY, MONTHLY, WEEKLY, Frequency
 from tsgc.wording.numbers import plural
@@ -21,18 +21,15 @@ from tsgc.wording.numbers import plural
 # With more than this share of reports before their events, the columns are not what they were taken for.
 _MOST_BEFORE_EVENT = 0.2
 _MOST_MISSING = 0.5
-# A report this long after every other is a mistyped year.
-_STRAY_DAYS = 3 * 365
-# Numbers whose least value for a date rises this closely with the date are counted from a fixed start.
+# Numbers are serial numbers, not delays, if each date's least one has this correlation with the dates' order.
 _SERIAL_CORRELATION = 0.8
-_DAYS_TO_WEEKS_END = 6
+_LONGEST_DELAY = 10_000
 _UNITS = {"days": DAILY, "weeks": WEEKLY, "months": MONTHLY}
-_NO_DAY = np.datetime64("NaT", "D")
 
 
 @dataclass
 class Stamps:
-    """Each row's day of report (NaT if it has none), and its rank, which times of day refine."""
+    """Each row's day of report (NaT if none), and the report's rank, which also orders those of one day."""
 
     days: np.ndarray
     ranks: np.ndarray
@@ -51,35 +48,36 @@ def read_stamps(rows: Rows, layout: Layout) -> Stamps:
     if layout.delay_unit is None:
         days = _read_days(cells, layout, rows.table.settled, frequency)
         ranks = np.argsort(np.lexsort((cells.to_numpy(str), days)))
-        late = _DAYS_TO_WEEKS_END * (
-            frequency == WEEKLY and _start_weeks(days[codes], rows.days, layout.stamp)
-        )
-        stamps = Stamps(days[codes] + late, ranks[codes], frequency)
+        days, ranks = days[codes], ranks[codes]
+        if frequency == WEEKLY and _start_weeks(days, rows.days, layout.stamp):
+            days += DAYS_TO_WEEKS_END
     else:
-        delays = pd.to_numeric(cells.str.replace(r" days?$", "", regex=True), errors="coerce")
-        _refuse_serial_numbers(np.asarray(delays, float)[codes], rows.days, layout)
-        unit = _UNITS.get(layout.delay_unit, frequency)
-        days = _after(rows.days, np.asarray(delays, float)[codes], unit)
-        stamps = Stamps(days, pd.factorize(days.view(np.int64), sort=True)[0], frequency)
+        numbers = pd.to_numeric(cells.str.replace(r" days?$", "", regex=True), errors="coerce")
+        delays = np.asarray(numbers, float)[codes]
+        _refuse_serial_numbers(delays, rows.days, layout)
+        days = _after(rows.days, delays, _UNITS.get(layout.delay_unit, frequency))
+        ranks = pd.factorize(days.view(np.int64), sort=True)[0]
+    stamps = Stamps(days, ranks, frequency)
     _check(stamps, rows, layout)
     return stamps
 
 
 def _read_days(cells: pd.Index, layout: Layout, settled: dict[str, Any], frequency: Frequency) -> np.ndarray:
-    days, filled = np.full(len(cells), _NO_DAY), ~is_blank(cells)
+    days, filled = np.full(len(cells), NO_DAY), ~is_blank(cells)
     # Dates that could be read in two ways are read as the file's own dates were.
     options = layout.options.model_copy(update=settled | {"frequency": None})
-    days[filled] = read_dates(cells[filled], layout.stamp, options, None).days
-    known = np.unique(days[~np.isnat(days)])
-    gaps = np.flatnonzero(np.diff(known).astype(int) > max(_STRAY_DAYS, 2 * frequency.days))
+    days[filled] = read_dates(cells[filled], layout.stamp, options).days
+    # A few reports that come years after all the others have a mistyped year.
+    known = distinct_days(days)
+    gaps = np.flatnonzero(np.diff(known).astype(int) > max(STRAY_DAYS, 2 * frequency.days))
     if gaps.size and gaps[-1] >= len(known) / 2:
-        days[days > known[gaps[gaps >= len(known) / 2][0]]] = _NO_DAY
+        days[days > known[gaps[gaps >= len(known) / 2][0]]] = NO_DAY
     return days
 
 
 def _start_weeks(days: np.ndarray, events: np.ndarray, name: str) -> bool:
     """Tell weeks of report that are named by their first day, as the weeks of the events were."""
-    delays = (days - events)[~np.isnat(days) & ~np.isnat(events)].astype(int) + _DAYS_TO_WEEKS_END
+    delays = (days - events)[~np.isnat(days) & ~np.isnat(events)].astype(int) + DAYS_TO_WEEKS_END
     return not (delays % 7).any() and ((delays == 0).any() or vocabulary.WEEK.in_name(name))
 
 
@@ -94,8 +92,8 @@ def _refuse_serial_numbers(delays: np.ndarray, events: np.ndarray, layout: Layou
 
 def _after(days: np.ndarray, delays: np.ndarray, unit: Frequency) -> np.ndarray:
     """Return each day moved on by its number of periods."""
-    known = (np.abs(delays) < 10_000) & ~np.isnat(days)
-    moved, steps = np.full(len(days), _NO_DAY), delays[known].astype(int)
+    known = (np.abs(delays) < _LONGEST_DELAY) & ~np.isnat(days)
+    moved, steps = np.full(len(days), NO_DAY), delays[known].astype(int)
     if unit.months:
         months = days[known].astype("datetime64[M]") + steps * unit.months
         moved[known] = (months + 1).astype("datetime64[D]") - 1
@@ -105,7 +103,7 @@ def _after(days: np.ndarray, delays: np.ndarray, unit: Frequency) -> np.ndarray:
 
 
 def _check(stamps: Stamps, rows: Rows, layout: Layout) -> None:
-    dated = ~np.isnat(rows.days)
+    dated = rows.dated
     setting = option("version" if layout.options.version else "report_date")
     if (missing := (dated & np.isnat(stamps.days)).sum()) > _MOST_MISSING * dated.sum():
         raise InputError(
@@ -121,19 +119,20 @@ def _check(stamps: Stamps, rows: Rows, layout: Layout) -> None:
         )
 
 
-def usual_report_days(stamps: Stamps, events: np.ndarray, last: np.datetime64 | None) -> np.ndarray:
+def usual_report_days(stamps: Stamps, events: np.ndarray, last: np.datetime64) -> np.ndarray:
     """Return a day of report for every dated row: one that has none is given the usual delay."""
     days = stamps.days.copy()
     known = ~np.isnat(days) & ~np.isnat(events) & ~stamps.early(events)
-    if last is not None and (known & (days <= last)).any():
+    if (known & (days <= last)).any():
         known &= days <= last
     missing = np.isnat(days) & ~np.isnat(events)
     usual = np.quantile((days - events)[known].astype(int), 0.5, method="lower")
-    newest = stamps.days[~np.isnat(stamps.days)].max()
+    newest = np.nanmax(stamps.days)
     days[missing] = np.maximum(np.minimum(events[missing] + int(usual), newest), events[missing])
     return days
 
 
-def fault_note(size: int, fault: str, remedy: str) -> list[Note]:
-    """Return the note on some faulty rows, if there are any."""
-    return [Note("reports", f"{fault}: {plural(size, 'row')}. {remedy}", warning=True)] if size else []
+def fault_note(faulty: np.ndarray, fault: str, remedy: str = "They were left out.") -> list[Note]:
+    """Return the note on the rows that `faulty` marks, if there are any."""
+    text = f"{fault}: {plural(faulty.sum(), 'row')}. {remedy}"
+    return [Note("reports", text, warning=True)] if faulty.any() else []

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data.options import ReadOptions, as_list
-from tsgc.data.reading.date_columns import header_date
+from tsgc.data.reading.date_columns import LABEL_COLUMNS, header_date
 from tsgc.data.reading.date_forms import is_date
 from tsgc.data.reading.table import Table, distinct, is_blank, quoted
 from tsgc.data.reading.versioned.names import DELAY, date_columns, says_when_known
@@ -46,10 +46,8 @@ def find_triangle(table: Table, options: ReadOptions) -> WideColumns | None:
     if given or options.value or options.counts == "rows":
         return None
     if triangle := _by_report_date(names):
-        dated = date_columns(
-            table, [name for name in table.cells.columns[:20] if name not in triangle.columns]
-        )
-        has_rows_by_date = any(not says_when_known(name) for name in dated)
+        labels = [name for name in table.cells.columns[:LABEL_COLUMNS] if name not in triangle.columns]
+        has_rows_by_date = any(not says_when_known(name) for name in date_columns(table, labels))
         return triangle if has_rows_by_date and _has_steps(table, list(triangle.columns)) else None
     if triangle := _by_delay(names):
         first = next(iter(triangle.columns))
@@ -95,7 +93,7 @@ def _by_delay(names: list[str]) -> WideColumns | None:
 
 
 def _has_steps(table: Table, names: list[str]) -> bool:
-    """Tell the blanks of a triangle: rows that stop after ever fewer of these columns, down to one or two."""
+    """Tell whether the filled cells form a triangle: rows of several lengths, down to one or two cells."""
     for filled in (marks := _filled(table, names), marks[:, ::-1]):
         lengths = filled.sum(axis=1)
         unbroken = (filled == (np.arange(len(names)) < lengths[:, None])).all(axis=1)
