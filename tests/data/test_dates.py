@@ -167,3 +167,16 @@ def test_days_add_up_to_whole_weeks(read):
 def test_weeks_cannot_be_made_days_or_months(read):
     with pytest.raises(InputError, match="cannot be made monthly"):
         read(dated(["2021-W01", "2021-W02"]), counts="new", frequency="monthly")
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("header", "cells", "message"),
+    [
+        ("date,Datum", ["01/02/21", "03/02/21"], "can be read in more than one way"),
+        ("start,end", ["2021-13-01", "2021-13-02"], "None of '2021-13-01', '2021-13-02' is a date"),
+    ],
+)
+def test_two_columns_of_dates_of_which_neither_can_be_read(read, header, cells, message):
+    with pytest.raises(InputError, match=message):
+        read(lines(f"{header},cases", cells, cells, [5, 7]), counts="new")

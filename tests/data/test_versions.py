@@ -339,3 +339,11 @@ def test_real_files(shared):
     assert mpox.values.sum() == mpox.reports["count"].sum() == 3_323 - 812
     assert "812 rows without a date" in warnings(mpox)
     assert "'onset_report_date'" in " ".join(map(str, mpox.notes))
+
+
+@pytest.mark.parametrize("key", ["report_date", "version"])
+@pytest.mark.parametrize("reported", ["2021-01-05", ""])
+def test_chosen_rows_without_any_date_are_refused(read, key, reported):
+    text = f"region,date,reported,count\nNorth,2021-01-01,2021-01-02,4\nSouth,,{reported},3\n"
+    with pytest.raises(InputError, match="None of the chosen rows has a date"):
+        read(text, where={"region": "South"}, **{key: "reported"})

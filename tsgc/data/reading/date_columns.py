@@ -157,13 +157,13 @@ def _choose(table: Table, names: list[str], options: ReadOptions, as_of: np.date
         try:
             columns.append(_read(table, [name], options, as_of))
         except InputError:
-            if name not in plain:
+            if name not in plain or (name == names[-1] and not columns):
                 raise
     finest = max(columns, key=lambda column: len(np.unique(column.dates.days)))
     if all(_follows(column, finest) for column in columns):
         # Of a period's first day, its label and its last day, the last day dates it.
         equals = [column for column in columns if _follows(finest, column)]
-        return max(equals, key=lambda column: np.nanmax(column.dates.days))
+        return max(equals, key=lambda column: column.dates.days.astype(int).max())  # NaT is the least.
     raise InputError(f"Several columns hold dates. Give {option('date')} as one of {quoted(names)}.")
 
 

@@ -103,7 +103,8 @@ def _after(days: np.ndarray, delays: np.ndarray, unit: Frequency) -> np.ndarray:
 
 
 def _check(stamps: Stamps, rows: Rows, layout: Layout) -> None:
-    dated = rows.dated
+    if not (dated := rows.dated).any():
+        raise InputError("None of the chosen rows has a date.")
     setting = option("version" if layout.options.version else "report_date")
     if (missing := (dated & np.isnat(stamps.days)).sum()) > _MOST_MISSING * dated.sum():
         raise InputError(
