@@ -1,4 +1,12 @@
-"""From a file to series of counts."""
+"""From a file to series of counts. `regions.Reading` takes a file through these steps:
+
+1. `formats` loads it as a `Table` of text.
+2. `rows` finds its dates and selects the wanted `Rows`. Where the file holds revisions, `versioned` reduces
+   them to the latest counts.
+3. `value_columns` chooses the column of counts, and `numbers` reads it.
+4. `drafts` collects each region's values by date, and `descriptions` and `running_totals` tell what they are.
+5. `assembly` adds up any parts and puts the values on a calendar, as a `CountSeries`.
+"""
 
 from collections.abc import Iterator
 from pathlib import Path

@@ -10,8 +10,8 @@ from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import vocabulary
 from tsgc.data.reading.descriptions import Description
 from tsgc.data.reading.drafts import RegionDraft
+from tsgc.data.reading.frequencies import find_frequency, lone_last_date, to_frequency
 from tsgc.data.reading.parts import Parts
-from tsgc.data.reading.regularity import find_frequency, lone_last_date, to_frequency
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.sums import add_up, refuse_sum
 from tsgc.data.reading.withheld import among_small_counts

@@ -21,7 +21,7 @@ from tsgc.data.reading.versioned.folders import load_folder
 from tsgc.data.reading.versioned.history import ReportHistory
 from tsgc.data.reading.versioned.layouts import Layout, possible_layouts
 from tsgc.data.reading.versioned.ledger import Ledger, groups
-from tsgc.data.reading.versioned.meaning import Meaning, find_meaning
+from tsgc.data.reading.versioned.report_kinds import ReportKind, find_report_kind
 from tsgc.data.reading.versioned.stamps import Stamps, read_stamps
 from tsgc.data.reading.versioned.triangles import find_triangle
 from tsgc.data.spacing import NO_DAY, distinct_days
@@ -71,26 +71,26 @@ def _read(layout: Layout, last: np.datetime64) -> LatestRows | None:
     columns = value_columns(bare, options)
     # A line list keeps all its cells, by which the reader tells a case without a date from an empty row.
     ledger = Ledger.of(bare if columns else rows, stamps, columns, options)
-    if not (meaning := find_meaning(ledger, layout)):
+    if not (kind := find_report_kind(ledger, layout)):
         return None
-    if not options.value and (meaning == "changes" or ledger.repeats.mean() > _MOST_REPEATS):
+    if not options.value and (kind == "changes" or ledger.repeats.mean() > _MOST_REPEATS):
         _refuse_amounts_of_cases(ledger)
-    rows.table.remarks.append(_described(layout, meaning, ledger.is_line_list))
-    options = _settled(options, layout, meaning, ledger)
+    rows.table.remarks.append(_described(layout, kind, ledger.is_line_list))
+    options = _settled(options, layout, kind, ledger)
     if layout.delay_unit is not None or "*" in layout.key:
         ledger = _without_padding(ledger)
-    return _latest(ledger, meaning, options, last, _newest(ledger.stamps, last, layout))
+    return _latest(ledger, kind, options, last, _newest(ledger.stamps, last, layout))
 
 
 def _latest(
-    ledger: Ledger, meaning: Meaning, options: ReadOptions, last: np.datetime64, newest: np.datetime64
+    ledger: Ledger, kind: ReportKind, options: ReadOptions, last: np.datetime64, newest: np.datetime64
 ) -> LatestRows:
     """Reduce the ledger to the latest snapshot of each count, or to the sum of its changes."""
-    repair = snapshots.repair_snapshots if meaning == "snapshots" else changes.repair_changes
+    repair = snapshots.repair_snapshots if kind == "snapshots" else changes.repair_changes
     ledger, notes = repair(ledger, last)
     if not ledger.dated.any():
         raise InputError(f"None of the chosen rows with a date had been reported by {newest}.")
-    if meaning == "snapshots":
+    if kind == "snapshots":
         ledger = snapshots.without_passing_blanks(ledger)
         replaced, absences = snapshots.replacements(ledger)
         notes += absences
@@ -145,24 +145,24 @@ def _refuse_amounts_of_cases(ledger: Ledger) -> None:
         )
 
 
-def _settled(options: ReadOptions, layout: Layout, meaning: Meaning, ledger: Ledger) -> ReadOptions:
+def _settled(options: ReadOptions, layout: Layout, kind: ReportKind, ledger: Ledger) -> ReadOptions:
     """Return the options with what was found out about the versions filled in."""
     column = next(iter(ledger.values))
     value = options.value or (column if ledger.rows.date_columns else None)
     # Under `report_date`, `cumulative` says that a date's count builds up from report to report.
-    counts = "rows" if ledger.is_line_list else "new" if meaning == "changes" or options.report_date else None
+    counts = "rows" if ledger.is_line_list else "new" if kind == "changes" or options.report_date else None
     keys = {"version": None, "report_date": None, "value": value, "counts": counts or options.counts}
-    keys["version" if meaning == "snapshots" else "report_date"] = layout.key
-    if meaning == "changes" and ledger.parts.max() > ledger.regions.max():
+    keys["version" if kind == "snapshots" else "report_date"] = layout.key
+    if kind == "changes" and ledger.parts.max() > ledger.regions.max():
         keys["parts"] = options.parts or "reporting"  # A part without a row has reported nothing so far.
     return options.model_copy(update=keys)
 
 
-def _described(layout: Layout, meaning: Meaning, is_line_list: bool) -> str:
+def _described(layout: Layout, kind: ReportKind, is_line_list: bool) -> str:
     source = layout.described
     if layout.delay_unit is not None:
         source = f"the delays in {source}, counted in {layout.delay_unit or 'periods'} from each date"
-    if meaning == "snapshots":
+    if kind == "snapshots":
         return f"Versions are from {source}. Each date has its count in the latest version that lists it."
     each = "" if is_line_list else " Each date's count is the sum of the changes reported for it."
     return f"Report dates are from {source}.{each}"

@@ -10,7 +10,7 @@ from tsgc.data.reading.date_columns import read_dates
 from tsgc.data.reading.table import Table, distinct
 from tsgc.data.reading.versioned import names
 from tsgc.data.reading.versioned.ledger import groups
-from tsgc.data.reading.versioned.meaning import are_exports
+from tsgc.data.reading.versioned.report_kinds import are_exports
 from tsgc.errors import InputError
 
 

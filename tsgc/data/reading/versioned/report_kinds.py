@@ -11,7 +11,7 @@ from tsgc.data.reading.versioned.layouts import Layout
 from tsgc.data.reading.versioned.ledger import Ledger
 from tsgc.errors import InputError
 
-Meaning = Literal["snapshots", "changes"]
+ReportKind = Literal["snapshots", "changes"]
 
 # A count's last value as a share of its largest: low for changes, which dwindle, and near 1 for snapshots.
 _KEPT_BY_CHANGES, _KEPT_BY_SNAPSHOTS = 0.6, 0.85
@@ -19,7 +19,7 @@ _KEPT_BY_CHANGES, _KEPT_BY_SNAPSHOTS = 0.6, 0.85
 _LISTED_THROUGHOUT, _RISES_FOR_EACH_FALL, _FEWEST_RISES = 0.9, 4, 10
 
 
-def find_meaning(ledger: Ledger, layout: Layout) -> Meaning | None:
+def find_report_kind(ledger: Ledger, layout: Layout) -> ReportKind | None:
     """Go by the options, the counts and the column's name. None: a guessed column holds no versions."""
     options, shape = layout.options, _shape(ledger)
     if options.version or options.report_date:
@@ -45,10 +45,10 @@ def find_meaning(ledger: Ledger, layout: Layout) -> Meaning | None:
     )
 
 
-def _as_given(layout: Layout, shape: Meaning | None, is_line_list: bool) -> Meaning:
+def _as_given(layout: Layout, shape: ReportKind | None, is_line_list: bool) -> ReportKind:
     """Follow the options. Counts that plainly contradict them are refused, unless `counts` is given too."""
     options = layout.options
-    given: Meaning = "snapshots" if options.version or options.counts == "cumulative" else "changes"
+    given: ReportKind = "snapshots" if options.version or options.counts == "cumulative" else "changes"
     if shape in (None, given) or (options.counts and not is_line_list):
         return given
     if given == "snapshots":
@@ -80,7 +80,7 @@ def _kept_share(ledger: Ledger) -> float:
     return float(counts.last().sum() / largest) if largest > 0 else 1.0
 
 
-def _shape(ledger: Ledger) -> Meaning | None:
+def _shape(ledger: Ledger) -> ReportKind | None:
     if ledger.is_line_list:
         history = _history(ledger)
         return "snapshots" if are_exports(history) else "changes" if history["rank"].any() else None
