@@ -41,7 +41,7 @@ end
 
 local function typst_picture(image)
   local alt = stringify(image.caption)
-  if FORMAT == "typst" and alt ~= "" then return with_alt_text(image, "image", alt) end
+  if alt ~= "" then return with_alt_text(image, "image", alt) end
 end
 
 -- TeX → words for a screen reader: \sigma^2_t is "sigma to the 2 sub t".
@@ -59,7 +59,7 @@ local function spoken(formula)
 end
 
 local function typst_formula(formula)
-  if FORMAT == "typst" then return with_alt_text(formula, "math.equation", spoken(formula)) end
+  return with_alt_text(formula, "math.equation", spoken(formula))
 end
 
 -- Conditional content and callouts
@@ -163,6 +163,7 @@ local function equation(math, label)
 end
 
 local function number_equations(paragraph)
+  if not stringify(paragraph):find("{#eq-", 1, true) then return nil end
   local inlines, result, i = paragraph.content, pandoc.Inlines({}), 1
   while inlines[i] do
     local is_math = inlines[i].t == "Math" and inlines[i].mathtype == "DisplayMath"
@@ -220,7 +221,7 @@ local function join_equations(blocks)
 end
 
 local function latex_layout(blocks)
-  if FORMAT == "latex" then return join_equations(keep_tables_whole(blocks)) end
+  return join_equations(keep_tables_whole(blocks))
 end
 
 -- Cross-references and citations
@@ -264,7 +265,7 @@ return {
   { Str = plain_text, Code = plain_code, CodeBlock = plain_code, Image = described, Span = conditional, Div = callout },
   { Figure = function(figure) return number_caption(figure, "fig") end, Table = number_table, Para = number_equations },
   { Pandoc = number_sections },
-  { Cite = cross_references, Blocks = latex_layout },
+  { Cite = cross_references, Blocks = FORMAT == "latex" and latex_layout or nil },
   { Pandoc = finish },
-  { Image = typst_picture, Math = typst_formula },
+  FORMAT == "typst" and { Image = typst_picture, Math = typst_formula } or nil,
 }

@@ -3,12 +3,14 @@ import re
 import subprocess
 import sys
 import zipfile
+from base64 import b64encode
 from pathlib import Path
 from xml.dom import minidom
 
 import pytest
+from PIL import Image
 
-from tests.rendering.documents import pages, rendered, text_of, write
+from tests.rendering.documents import CHART, pages, rendered, text_of, write
 from tsgc.errors import InputError, RunError
 from tsgc.rendering import engine_versions
 from tsgc.rendering.job import RenderJob
@@ -216,3 +218,39 @@ def test_versions_name_the_programs_used():
     versions = engine_versions("builtin", "typst")
     assert list(versions) == ["pandoc", "typst"]
     assert all(re.fullmatch(r"\d+(\.\d+)+", version) for version in versions.values())
+
+
+def test_a_pdf_is_the_same_with_or_without_the_html(folder, tmp_path):
+    assert rendered(write(tmp_path), "pdf") == []
+    assert (tmp_path / "report.pdf").read_bytes() == (folder / "report.pdf").read_bytes()
+
+
+def test_a_users_filter_shapes_each_format_in_its_own_way(tmp_path):
+    qmd = write(tmp_path, '{{ front_matter("T") }}\nSet by WRITER here.')
+    own = 'function Str(str) if str.text == "WRITER" then return FORMAT end end'
+    (tmp_path / "inputs/templates/theme/theme.lua").write_text(own, "utf-8-sig")
+    rendered(qmd, "html", "pdf")
+    assert "Set by html5 here." in text_of(tmp_path / "report.html")
+    assert "Set by typst here." in text_of(tmp_path / "report.pdf")
+
+
+@pytest.mark.parametrize("is_inline", [False, True])
+def test_a_large_drawing_is_embedded_whole(tmp_path, is_inline):
+    qmd = write(tmp_path, f"![](figures/large.svg){'{.inline-svg}' * is_inline}")
+    drawing = CHART.replace("</svg>", '<circle r="7" />' * 1000 + "</svg>")
+    (tmp_path / "figures/large.svg").write_text(drawing)
+    rendered(qmd, "html")
+    page = (tmp_path / "report.html").read_text("utf-8")
+    if is_inline:
+        assert page.count('<circle r="7"') == 1000
+    else:
+        assert f'base64,{b64encode(drawing.encode()).decode()}"' in page
+
+
+def test_word_shows_a_drawing_and_not_another_picture_of_the_same_name(tmp_path):
+    qmd = write(tmp_path, "![](figures/chart.svg)")
+    rendered(qmd, "docx")
+    alone = (tmp_path / "report.docx").read_bytes()
+    Image.new("RGB", (3, 3)).save(tmp_path / "figures/chart.png")
+    rendered(qmd, "docx")
+    assert (tmp_path / "report.docx").read_bytes() == alone

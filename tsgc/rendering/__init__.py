@@ -3,7 +3,6 @@
 import datetime
 import shutil
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from importlib.metadata import version
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -18,7 +17,6 @@ from tsgc.rendering.zips import zipped
 
 __all__ = ["engine_versions", "latex_bundle", "parse", "render", "resolve_engine"]
 
-_LONG_DOCUMENT = 100_000  # bytes; one format of a longer one takes enough memory by itself
 _WRITERS = {
     "builtin": {"html": builtin.html, "pdf": builtin.pdf, "docx": builtin.docx},
     "quarto": {"html": quarto.html, "pdf": quarto.pdf, "docx": quarto.docx},
@@ -45,20 +43,13 @@ def render(
         # Quarto's own LaTeX needs packages that a basic TeX lacks, and would download them.
         writers["pdf"] = latex.pdf
     wanted = {_one_of(name, list(writers), "format") for name in formats}
-    names = [name for name in writers if name in wanted]
-
-    def write(name: str) -> tuple[bytes, list[str]]:
-        with TemporaryDirectory(prefix="tsgc-render-") as scratch:
-            job = RenderJob(qmd.absolute(), theme.absolute(), date, Path(scratch))
-            return writers[name](job), job.brand.warnings + job.warnings
-
-    # The formats mostly wait for Pandoc, so they can do so together. Quarto's runs share a cache.
-    together = engine == "builtin" and qmd.stat().st_size < _LONG_DOCUMENT
-    with ThreadPoolExecutor(len(writers) if together else 1) as threads:
-        outputs = list(threads.map(write, names))
-    for name, (content, _) in zip(names, outputs, strict=True):
+    with TemporaryDirectory(prefix="tsgc-render-") as scratch:
+        typst_follows = "pdf" in wanted and pdf_engine == "typst"
+        job = RenderJob(qmd.absolute(), theme.absolute(), date, Path(scratch), typst_follows)
+        outputs = {name: write(job) for name, write in writers.items() if name in wanted}
+    for name, content in outputs.items():
         qmd.with_suffix(f".{name}").write_bytes(content)
-    return list(dict.fromkeys(warning for _, warnings in outputs for warning in warnings))
+    return list(dict.fromkeys(job.brand.warnings + job.warnings))
 
 
 def latex_bundle(qmd: Path, extra: Files, *, theme: Path, date: datetime.date) -> tuple[bytes, list[str]]:

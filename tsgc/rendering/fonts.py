@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import typst
 
 _BUNDLED = ("DejaVu Sans", "Libertinus Serif")
+_ASCII = bytes(range(128))
 # Known to be in DejaVu Sans, so that most documents need no font to be read.
 _USUAL = frozenset(map(chr, [*range(0x250), *range(0x3B1, 0x3CA), *range(0x2000, 0x2065)])).union("−≤≥≈→")
 
@@ -40,15 +41,16 @@ def bundled_folder(job: RenderJob) -> Path:
     return folder
 
 
-def for_text(job: RenderJob, text: str) -> "typst.Fonts":
-    """Return the fonts for the text, and warn of characters that they lack."""
+def for_text(job: RenderJob, *sources: bytes) -> "typst.Fonts":
+    """Return the fonts for the text of some documents or drawings, and warn of characters that they lack."""
     import typst
 
     folder = bundled_folder(job)
+    text = b"".join(sources).translate(None, _ASCII).decode(errors="ignore")
     unusual = {character for character in set(text) - _USUAL if category(character) != "Cf"}
     beyond_bundled = _lacking(unusual, [(str(folder / "DejaVuSans.ttf"), 0)])
-    named = {job.brand.base_font or _BUNDLED[0], job.brand.heading_font or _BUNDLED[0]}
-    without_files = sorted(named - {*_BUNDLED, *job.brand.fonts.values()})
+    families = {job.brand.base_font or _BUNDLED[0], job.brand.heading_font or _BUNDLED[0]}
+    without_files = sorted(families - {*_BUNDLED, *job.brand.fonts.values()})
     fonts = typst.Fonts(include_system_fonts=bool(beyond_bundled or without_files), font_paths=[folder])
     installed = {font.family.casefold() for font in fonts.fonts()}
     job.warnings += [
@@ -61,13 +63,13 @@ def for_text(job: RenderJob, text: str) -> "typst.Fonts":
     faces = [(font.path, font.index) for font in regular_first if font.path and "Resort" not in font.family]
     if missing := _lacking(beyond_bundled, faces):
         job.warnings.append(
-            f"No font on this machine has {listed(missing)}, so empty boxes are printed instead. "
+            f"No font on this machine has {named(missing)}, so empty boxes are printed instead. "
             "Install a font for that script, such as one of the Noto family."
         )
     return fonts
 
 
-def listed(characters: set[str]) -> str:
+def named(characters: set[str]) -> str:
     """Name the first few characters, for a warning."""
     names = [f"{character} ({code_point(character)})" for character in sorted(characters)]
     return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")

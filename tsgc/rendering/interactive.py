@@ -47,19 +47,17 @@ def _drawn_in_place(image: re.Match[str]) -> str:
 
 
 def _with_chart_data(job: RenderJob, page: str) -> str:
-    drawings = (path for path in job.pictures if path.lower().endswith(".svg"))
-    names = {
-        split_readout((job.folder / path).read_bytes())[0]: PurePosixPath(path).stem for path in drawings
-    }
+    names = {drawing: PurePosixPath(path).stem for path, drawing in job.drawings.items()}
 
     def chart(image: re.Match[str]) -> str:
-        drawing, readout = split_readout(base64.b64decode(image[2]))
+        whole = base64.b64decode(image[2])
+        drawing, readout = split_readout(whole)
         if readout is None:
             return image[0]
         # In an attribute between single quotes, so that JSON's many double quotes can stay as they are.
         panels = json.dumps(readout["panels"], ensure_ascii=False, separators=(",", ":"))
         panels = html.escape(panels, quote=False).replace("'", "&#39;")
-        name = html.escape(f"{names.get(drawing, 'chart')}.csv")
+        name = html.escape(f"{names.get(whole, 'chart')}.csv")
         # The byte-order mark tells Excel that the text is UTF-8.
         content = quote(readout["csv"].encode("utf-8" if readout["csv"].isascii() else "utf-8-sig"), safe=",")
         return (

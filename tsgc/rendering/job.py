@@ -25,12 +25,14 @@ _SIGNATURES = {".png": b"\x89PNG", ".jpg": b"\xff\xd8", ".jpeg": b"\xff\xd8", ".
 
 @dataclass
 class RenderJob:
-    """One document on its way to one format."""
+    """One document on its way to its formats, one after another."""
 
     qmd: Path
     theme: Path
     date: datetime.date
     scratch: Path
+    typst_follows: bool = False
+    """Whether a PDF by Typst is among the formats."""
     warnings: list[str] = field(default_factory=list)
 
     @property
@@ -58,10 +60,11 @@ class RenderJob:
                 )
         return paths
 
-    def lettering(self, *pictures: str) -> str:
-        """Return the source of those pictures that are SVG, whose text needs fonts too."""
-        drawings = [self.folder / path for path in pictures if path.lower().endswith(".svg")]
-        return "".join(path.read_text("utf-8", errors="ignore") for path in drawings)
+    @cached_property
+    def drawings(self) -> dict[str, bytes]:
+        """The pictures that are SVG, by their paths."""
+        paths = (path for path in self.pictures if path.lower().endswith(".svg"))
+        return {path: (self.folder / path).read_bytes() for path in paths}
 
     @property
     def timestamp(self) -> int:

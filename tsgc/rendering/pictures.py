@@ -22,7 +22,7 @@ def converted(job: RenderJob, suffix: Literal["png", "pdf"], target: Path) -> st
     renamed: dict[str, str] = {}
     for path in job.pictures:
         source = PurePosixPath(path)
-        is_svg = source.suffix.lower() == ".svg"
+        is_svg = path in job.drawings
         name = f"figures/{source.stem}{f'.{suffix}' if is_svg else source.suffix}"
         renamed[path] = name if name not in renamed.values() else name.replace("/", f"/{len(renamed)}-")
         if is_svg:
@@ -39,9 +39,8 @@ def drawn(job: RenderJob, path: str, suffix: Literal["png", "pdf"]) -> bytes:
     page = (
         f"#set page(width: auto, height: auto, margin: 0pt)\n#image({json.dumps(path, ensure_ascii=False)})"
     )
-    compiler = typst.Compiler(
-        page.encode(), root=job.folder, font_paths=fonts.for_text(job, job.lettering(path))
-    )
+    typefaces = fonts.for_text(job, job.drawings.get(path, b""))
+    compiler = typst.Compiler(page.encode(), root=job.folder, font_paths=typefaces)
     try:
         if suffix == "png":
             content = compiler.compile(format="png", ppi=_PIXELS_PER_INCH)

@@ -24,8 +24,8 @@ def html(job: RenderJob) -> bytes:
 
 
 def pdf(job: RenderJob) -> bytes:
-    text, lettering = job.text, job.text + job.lettering(*job.pictures)
-    fonts.for_text(job, lettering)  # for its warnings: Quarto gives none
+    text = job.text
+    fonts.for_text(job, text.encode(), *job.drawings.values())  # for its warnings: Quarto gives none
     try:
         return _render(job, text, "typst", ".pdf")
     except RunError as error:

@@ -89,6 +89,7 @@ def _get_ready_to_render(request: Request, folder: Path) -> None:
 
 
 def _documents(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
+    from tsgc.rendering.builtin import empty_typst_cache
     from tsgc.rendering.document import write_qmd
     from tsgc.spec import parse_spec
 
@@ -99,17 +100,8 @@ def _documents(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
 
         warnings += write_latex_bundle(folder, request.date)
     if keep_warm:
-        _empty_typst_cache()
+        empty_typst_cache()
     return warnings
-
-
-def _empty_typst_cache() -> None:
-    """Typst remembers its last ten documents, some 25 MB each, and has no call to forget. Push them out."""
-    import typst
-
-    no_fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False)
-    for _ in range(11):
-        typst.Compiler(b" ", font_paths=no_fonts).compile(format="svg")
 
 
 @contextmanager
