@@ -50,9 +50,24 @@
   body
 }
 
+// The letters in a table and its caption. It is infinite if they hold more than words or ten rows.
+#let letters(part) = {
+  if part == none { return 0 }
+  let kind = part.func()
+  if kind == table and part.children.len() > 10 * part.at("columns", default: (auto,)).len() { return calc.inf }
+  if kind in (table, table.header, [].func()) { return part.children.map(letters).sum(default: 0) }
+  if kind in (align, block, figure.caption, table.cell, strong, emph, link) {
+    return letters(part.at("body", default: none))
+  }
+  if kind in (table.hline, parbreak, [ ].func()) { return 1 }
+  if kind != raw and part.has("text") { part.text.len() } else { calc.inf }
+}
+
 // A short table stays on one page; a long one breaks, and repeats its header.
+// Measuring is slow, so it is not done for a table that is plainly short.
 #let whole-if-short(body) = layout(page => {
-  block(breakable: measure(body, width: page.width).height > 7cm, width: 100%, body)
+  let is-long = letters(body) > 700 and measure(body, width: page.width).height > 7cm
+  block(breakable: is-long, width: 100%, body)
 })
 
 #let tables((ink, sans, ..), body) = {

@@ -59,6 +59,7 @@ def main(scratch: str, connection_file: str, *preloaded: str) -> None:
     """Serve notebooks until killed."""
     _temporary["scratch"] = Path(scratch)
     gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+    gc.disable()  # Until the libraries have loaded, which leaves next to no garbage.
     if os.name == "posix":  # On Windows, ipykernel holds a handle of the parent from the start.
         threading.Thread(target=_die_with_parent, args=[os.dup(0)], daemon=True).start()
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -77,6 +78,7 @@ def main(scratch: str, connection_file: str, *preloaded: str) -> None:
             for module in preloaded:
                 get_ipython().run_cell(f"__import__({module!r})", silent=True)
             gc.freeze()
+            gc.enable()
 
     PlainKernelApp.launch_instance(
         ["-f", connection_file, "--HistoryManager.enabled=False", "--InteractiveShellApp.ignore_cwd=True"]

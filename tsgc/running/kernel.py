@@ -29,6 +29,8 @@ _MAX_NOTEBOOKS = 100  # A new kernel now and then bounds what the libraries' cac
 
 _INSIDE = "__import__('importlib').import_module('tsgc.running.ipykernel_main')"
 _MATPLOTLIBRC = b"svg.hashsalt: tsgc\n"  # Without it, the ids in an SVG are random.
+# Else glibc hands each large array's memory back to the system, and has to ask for it again.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": str(32 << 20), "MALLOC_TRIM_THRESHOLD_": str(64 << 20)}
 _MAX_SOCKET_FOLDER = 70  # A socket's whole path may have 104 bytes on macOS.
 
 
@@ -92,6 +94,7 @@ class Kernel:
         """End the process at once, even in the middle of a cell, and whatever it started."""
         if process := getattr(self.manager.provisioner, "process", None):
             process.kill()  # From this thread, as the kernel's own may be waiting for a cell.
+            process.wait()  # Or Jupyter would sleep for 0.1 s before it looks again.
         self.call(self._disconnect)
         self._thread.shutdown()
         os.close(self._lifeline)  # Last, or the kernel would think us dead and remove the folder.
@@ -101,6 +104,7 @@ class Kernel:
         personal = ("PYTHONSTARTUP", "PYTHONWARNINGS", "PYTHONOPTIMIZE", "COLUMNS", "LINES")
         return {name: value for name, value in os.environ.items() if name not in personal} | {
             **ONE_THREAD,
+            **_KEEP_FREED_MEMORY,
             "PYTHONHASHSEED": "0",
             "PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path),
             "IPYTHONDIR": str(self._scratch),
@@ -123,7 +127,9 @@ class Kernel:
             self.client = self.manager.client()
             self.client.start_channels(stdin=False, hb=False)
             self.client.allow_stdin = False
-            await self.client.wait_for_ready(_START_SECONDS)
+            # Output is lost until its channel connects. `wait_for_ready` would then idle for 0.2 s more.
+            while not await self.client.iopub_channel.msg_ready():
+                await self._execute("")
         replied = asyncio.create_task(
             self.client.execute(code, silent=True, reply=True, timeout=_START_SECONDS)
         )
