@@ -3,6 +3,7 @@ import io
 import json
 from pathlib import Path
 
+import nbformat
 import pandas as pd
 import pytest
 from typer.main import get_command
@@ -14,6 +15,7 @@ from tsgc.analysis.inputs import gather
 from tsgc.cli import app, starter
 from tsgc.data import ReadOptions, locate, read_regions
 from tsgc.errors import InputError
+from tsgc.running.runs import gather_inputs
 from tsgc.spec import load_spec, parse_spec
 
 
@@ -214,7 +216,7 @@ def test_customise_points_a_spec_at_its_copies(run, tmp_path, text, encoding):
     spec = tmp_path / "x.yml"
     spec.write_bytes(text.encode(encoding))
     (tmp_path / "x.csv").write_text(plain())
-    before = gather(spec)
+    before = gather_inputs(spec)
     run("customise", "x.yml")
     edited = spec.read_bytes().decode(encoding)
     assert "# mine" in edited
@@ -224,7 +226,8 @@ def test_customise_points_a_spec_at_its_copies(run, tmp_path, text, encoding):
     assert bool(load_spec(spec).paper) == ("paper" in text)
     section = min((tmp_path / "templates" / "sections").iterdir())
     section.write_text("Mine")
-    changed = {name for name, content in gather(spec).common.items() if content != before.common[name]}
+    after = gather_inputs(spec).common
+    changed = {name for name, content in after.items() if content != before.common[name]}
     assert changed == {"spec.yml", f"templates/sections/{section.name}"}
     with pytest.raises(InputError, match="already has"):
         run("customise", "x.yml")
@@ -239,3 +242,13 @@ def test_customise_overwrites_nothing(run, tmp_path):
     run("customise", "x.yml", "--into", "own")
     assert load_spec(tmp_path / "x.yml").notebook == "own/analysis.ipynb"
     assert (tmp_path / "analysis.ipynb").read_text() == "Mine"
+
+
+@pytest.mark.parametrize(("into", "named"), [(".", 'wöchentlich "x".yml'), ("own", '../wöchentlich "x".yml')])
+def test_the_copied_notebook_names_the_spec(run, tmp_path, into, named):
+    (tmp_path / 'wöchentlich "x".yml').write_text("title: T\nseries: {file: x.csv}\n")
+    run("customise", 'wöchentlich "x".yml', "--into", into)
+    cells = nbformat.read(tmp_path / into / "analysis.ipynb", 4).cells
+    parameters = {}
+    exec(next(cell.source for cell in cells if "parameters" in cell.metadata.get("tags", ())), parameters)
+    assert (parameters["spec"], parameters["folder"]) == (named, None)

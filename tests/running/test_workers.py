@@ -11,7 +11,8 @@ import psutil
 import pytest
 
 from tests.running.support import has_ended, wait_until
-from tsgc.running.workers import WorkerLostError, pool
+from tsgc.running.pools import WorkerLostError
+from tsgc.running.workers import pool
 
 
 def square_or_die(number):

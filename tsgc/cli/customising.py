@@ -11,6 +11,7 @@ from tsgc import resources
 from tsgc.cli.starter import as_yaml, first_in_the_way, relative
 from tsgc.errors import InputError
 from tsgc.files import read_files, write_whole
+from tsgc.running.spec_parameter import with_spec
 from tsgc.spec import load_spec
 from tsgc.spec.yaml_reader import decode, read_yaml, with_plain_spaces
 
@@ -24,7 +25,8 @@ def own_copies(spec_path: Path, into: Path) -> dict[str, Path]:
     copies, files = {}, {}
     if not spec.notebook:
         copies["notebook"] = folder / "analysis.ipynb"
-        files[copies["notebook"]] = (resources.NOTEBOOKS / "analysis.ipynb").read_bytes()
+        notebook = (resources.NOTEBOOKS / "analysis.ipynb").read_bytes()
+        files[copies["notebook"]] = with_spec(notebook, relative(spec_path, folder))
     if spec.template in _BUILT_IN:
         copies["template"] = folder / "templates" / f"{spec.template}.qmd.j2"
         files |= {

@@ -1,26 +1,22 @@
 """`tsgc report`."""
 
-from __future__ import annotations
-
 import datetime
 import json
 import os
 import signal
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from tsgc.errors import InputError, RunError, did_you_mean
 from tsgc.files import LATEX_BUNDLE
 from tsgc.running import CELL_SECONDS
-
-if TYPE_CHECKING:
-    from tsgc.running.run_options import Outcome
+from tsgc.running.run_options import Outcome, RunOptions
 
 commands = typer.Typer()
 
@@ -66,11 +62,11 @@ def report(
     timeout: Timeout = CELL_SECONDS,
 ) -> None:
     """Make the report of a spec, or one for each of its regions under an overview."""
-    from tsgc.running.runs import RunOptions, run
-    from tsgc.running.workers import default_jobs
+    from tsgc.running.workers import default_jobs, kernel_started_early
 
     prepare_process()
-    with _progress_bar() as progress:
+    runs_notebooks_here = not scheduler and not overview_only
+    with kernel_started_early() if runs_notebooks_here else nullcontext(), _progress_bar() as progress:
         options = RunOptions(
             as_of=parse_as_of(as_of),
             out=out,
@@ -83,6 +79,8 @@ def report(
             say=remark,
             progress=progress,
         )
+        from tsgc.running.runs import run
+
         outcome = run(spec, options)
     _print_outcome(outcome)
     if outcome.failures:

@@ -156,7 +156,7 @@ _idle_lock = threading.Lock()
 
 
 def start_spare_kernel() -> None:
-    """Start a kernel now, so that it loads the analysis while this process reads the data."""
+    """Start a kernel that loads the analysis, and then waits for the next notebook."""
     _set_aside(Kernel("tsgc.analysis.sections", "seaborn"))
 
 

@@ -18,8 +18,9 @@ from tsgc.running.folders import Slot
 from tsgc.running.manifest import MANIFEST, Request, read_manifest
 from tsgc.running.names import FolderNames
 from tsgc.running.overview import REGIONS, build_overview
+from tsgc.running.pools import close_kernels
 from tsgc.running.run_options import Outcome, RunOptions
-from tsgc.running.workers import close_kernels, pool
+from tsgc.running.workers import pool
 
 if TYPE_CHECKING:
     from tsgc.analysis.inputs import Gathered
@@ -61,7 +62,7 @@ def run_regions(gathered: Gathered, request: Request, slot: Slot, options: RunOp
 
 
 class _Batch:
-    """Takes each region from the data file to the staging folder, and remembers only its fate."""
+    """Builds each region into the staging folder. It keeps no files, only how each region fared."""
 
     def __init__(self, gathered: Gathered, request: Request, slot: Slot, options: RunOptions) -> None:
         self._gathered, self._request, self._slot, self._options = gathered, request, slot, options

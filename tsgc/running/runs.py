@@ -1,38 +1,23 @@
 """One run of a spec, from its file to its published folder."""
 
-from __future__ import annotations
-
+import datetime
+from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
+from tsgc.analysis.inputs import Gathered, gather
 from tsgc.errors import InputError
 from tsgc.files import write_files
+from tsgc.rendering import resolve_engine
 from tsgc.running.build import BuildJob, build
 from tsgc.running.earlier import EarlierRuns
 from tsgc.running.folders import Slot, claim
 from tsgc.running.manifest import FORMATS, Request
 from tsgc.running.regions import run_regions
 from tsgc.running.run_options import Outcome, RunOptions
-from tsgc.running.workers import close_kernels, pool
-
-if TYPE_CHECKING:
-    from tsgc.analysis.inputs import Gathered
-
-__all__ = ["OUTPUTS", "Outcome", "RunOptions", "run", "run_name"]
+from tsgc.running.spec_parameter import with_spec
+from tsgc.running.workers import pool
 
 OUTPUTS = Path("outputs")
-
-
-def run(spec_path: Path, options: RunOptions) -> Outcome:
-    """Make the report of a spec, or those of its regions, unless the output folder has them already."""
-    try:
-        if not options.scheduler and not options.overview_only:
-            from tsgc.running.kernel import start_spare_kernel
-
-            start_spare_kernel()
-        return _run(spec_path, options)
-    finally:
-        close_kernels()
 
 
 def run_name(spec_path: Path) -> str:
@@ -40,10 +25,16 @@ def run_name(spec_path: Path) -> str:
     return spec_path.stem.strip(". ") or "report"
 
 
-def _run(spec_path: Path, options: RunOptions) -> Outcome:
-    from tsgc.analysis.inputs import gather
+def gather_inputs(spec_path: Path, as_of: datetime.date | None = None) -> Gathered:
+    """Read a spec and all that it names. The run's copy of the notebook names no spec of its own."""
+    gathered = gather(spec_path, as_of)
+    notebook = with_spec(gathered.common["notebook.ipynb"], None)
+    return replace(gathered, common=gathered.common | {"notebook.ipynb": notebook})
 
-    gathered = gather(spec_path, options.as_of)
+
+def run(spec_path: Path, options: RunOptions) -> Outcome:
+    """Make the report of a spec, or those of its regions, unless the output folder has them already."""
+    gathered = gather_inputs(spec_path, options.as_of)
     if options.overview_only and not gathered.spec.many:
         raise InputError(
             f"{spec_path}: --overview-only needs several series. "
@@ -58,8 +49,6 @@ def _run(spec_path: Path, options: RunOptions) -> Outcome:
 
 
 def _request(spec_path: Path, gathered: Gathered, options: RunOptions) -> Request:
-    from tsgc.rendering import resolve_engine
-
     spec = gathered.spec
     series = spec.series.model_dump(mode="json", include={"value", "by", "where", "sheet"})
     if spec.many and isinstance(series["value"], list):

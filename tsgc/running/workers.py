@@ -6,10 +6,8 @@ from contextlib import contextmanager
 from typing import Any
 
 from tsgc.running.environment import ONE_THREAD
-from tsgc.running.pools import Pool, WorkerLostError, close_kernels
+from tsgc.running.pools import Pool, close_kernels
 from tsgc.running.processes import Processes
-
-__all__ = ["Pool", "WorkerLostError", "close_kernels", "default_jobs", "pool"]
 
 _MAX_DEFAULT_JOBS = 8  # Each job takes up to 700 MB.
 
@@ -18,6 +16,18 @@ def default_jobs() -> int:
     """One job for each core that this process may use, within reason."""
     affinity: Any = getattr(os, "sched_getaffinity", None)
     return min(len(affinity(0)) if affinity else os.cpu_count() or 1, _MAX_DEFAULT_JOBS)
+
+
+@contextmanager
+def kernel_started_early() -> Iterator[None]:
+    """Start a kernel now, so that it loads the analysis while this process loads its own and reads data."""
+    from tsgc.running.kernel import start_spare_kernel
+
+    try:
+        start_spare_kernel()
+        yield
+    finally:
+        close_kernels()
 
 
 @contextmanager
