@@ -7,11 +7,11 @@ from typing import Annotated
 import typer
 
 from tsgc import __version__
-from tsgc.cli import archives, backtests, files, reports, site
+from tsgc.cli import archives, files, reports
 from tsgc.errors import InputError, RunError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-for commands in (files.commands, reports.commands, backtests.commands, archives.commands, site.commands):
+for commands in (files.commands, reports.commands, archives.commands):
     app.add_typer(commands)
 
 

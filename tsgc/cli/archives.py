@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tsgc.cli.reports import Jobs, Timeout, prepare_process, remark, shown
+from tsgc.cli.common import Jobs, Timeout, prepare_process, remark, shown
 from tsgc.errors import InputError, RunError
 from tsgc.running import CELL_SECONDS, MAX_UNPACKED_MB
 
@@ -28,6 +28,7 @@ Python = Annotated[
 ]
 
 _MAX_LINES = 25
+_MAX_VALUE_LENGTH = 160
 
 
 @commands.command()
@@ -56,12 +57,12 @@ def verify(run: Run, max_size: MaxSize = MAX_UNPACKED_MB) -> None:
 
     prepare_process()
     with opening.opened(run, max_size) as folder:
-        findings = checking.verify(folder)
-        for name, what in findings.problems.items():
+        found = checking.verify(folder)
+        for name, what in found.problems.items():
             print(f"{what}: {_plain(name)}")
-        if findings.problems:
+        if found.problems:
             raise _not_as_written(folder, run)
-    print(f"{run} is intact: all {findings.checked} files are as they were written.")
+    print(f"{run} is intact: all {found.checked} files are as they were written.")
 
 
 @commands.command()
@@ -187,7 +188,7 @@ def _change(difference: Difference) -> str:
 
 def _brief(value: Any) -> str:
     text = value if isinstance(value, str) else json.dumps(value)
-    return text if len(text) <= 160 else f"{text[:157]}..."
+    return text if len(text) <= _MAX_VALUE_LENGTH else f"{text[: _MAX_VALUE_LENGTH - 3]}..."
 
 
 def _plain(text: str) -> str:

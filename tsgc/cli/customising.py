@@ -15,7 +15,6 @@ from tsgc.running.spec_parameter import with_spec
 from tsgc.spec import load_spec
 from tsgc.spec.yaml_reader import decode, read_yaml, with_plain_spaces
 
-_BUILT_IN = ("report", "paper")
 _ENCODINGS = {codecs.BOM_UTF8: "utf-8", codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 
 
@@ -27,7 +26,7 @@ def own_copies(spec_path: Path, into: Path) -> dict[str, Path]:
         copies["notebook"] = folder / "analysis.ipynb"
         notebook = (resources.NOTEBOOKS / "analysis.ipynb").read_bytes()
         files[copies["notebook"]] = with_spec(notebook, relative(spec_path, folder))
-    if spec.template in _BUILT_IN:
+    if not spec.has_own_template:
         copies["template"] = folder / "templates" / f"{spec.template}.qmd.j2"
         files |= {
             folder / "templates" / name: content for name, content in read_files(resources.TEMPLATES).items()

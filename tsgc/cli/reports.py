@@ -1,10 +1,7 @@
-"""`tsgc report`."""
+"""`tsgc report`, `tsgc backtest` and `tsgc index`."""
 
 import datetime
 import json
-import os
-import signal
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from enum import StrEnum
@@ -13,6 +10,7 @@ from typing import Annotated
 
 import typer
 
+from tsgc.cli.common import Jobs, Timeout, prepare_process, remark, shown
 from tsgc.errors import InputError, RunError, did_you_mean
 from tsgc.files import LATEX_BUNDLE
 from tsgc.running import CELL_SECONDS
@@ -20,15 +18,10 @@ from tsgc.running.run_options import Outcome, RunOptions
 
 commands = typer.Typer()
 
+SpecFile = Annotated[Path, typer.Argument(metavar="SPEC", help="The report's YAML spec.")]
 AsOf = Annotated[str | None, typer.Option(metavar="DATE", help="Use nothing dated later (YYYY-MM-DD).")]
-Jobs = Annotated[
-    int | None, typer.Option(min=1, metavar="N", help="Processes to use. Default: one a core, at most 8.")
-]
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="Send the work to this Dask scheduler's workers.")
-]
-Timeout = Annotated[
-    int, typer.Option(min=1, metavar="SECONDS", help="The longest that a notebook cell may run.")
 ]
 
 
@@ -40,7 +33,7 @@ class Engine(StrEnum):
 
 @commands.command()
 def report(
-    spec: Annotated[Path, typer.Argument(metavar="SPEC", help="The report's YAML spec.")],
+    spec: SpecFile,
     as_of: AsOf = None,
     out: Annotated[
         Path | None,
@@ -68,7 +61,7 @@ def report(
     runs_notebooks_here = not scheduler and not overview_only
     with kernel_started_early() if runs_notebooks_here else nullcontext(), _progress_bar() as progress:
         options = RunOptions(
-            as_of=parse_as_of(as_of),
+            as_of=_parse_as_of(as_of),
             out=out,
             formats=_parse_formats(formats),
             engine=engine.value,
@@ -83,31 +76,54 @@ def report(
 
         outcome = run(spec, options)
     _print_outcome(outcome)
-    if outcome.failures:
-        lines = [f"  {region}: {reason}" for region, reason in outcome.failures.items()]
-        raise RunError("\n".join(["These regions failed, and have no report:", *lines]))
+    _raise_if_any(outcome.failures, "These regions failed, and have no report:")
 
 
-def prepare_process() -> None:
-    """Load BLAS with one thread, tidy up on SIGTERM as on Ctrl-C, and print in any locale."""
-    from tsgc.running.environment import ONE_THREAD
+@commands.command()
+def backtest(
+    spec: SpecFile,
+    origins: Annotated[
+        int, typer.Option(min=1, metavar="N", help="How many forecasts, a week or period apart.")
+    ] = 26,
+    as_of: AsOf = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(metavar="DIR", help="Where to write the scores. Default: outputs/<spec name>/backtest."),
+    ] = None,
+    jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+) -> None:
+    """Forecast from earlier dates, and score the results against a no-change baseline."""
+    prepare_process()
+    from tsgc.running.backtests import run_backtests
 
-    os.environ.update(ONE_THREAD)
-    signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(128 + number))
-    if reconfigure := getattr(sys.stdout, "reconfigure", None):
-        reconfigure(errors="replace")
+    outcome = run_backtests(spec, origins, _parse_as_of(as_of), jobs or 1, scheduler)
+    print(outcome.text())
+    remark(f"Every forecast and its scores: {shown(outcome.write(out))}")
+    _raise_if_any(outcome.failures, "These regions have no backtest:")
 
 
-def remark(message: str) -> None:
-    print(message, file=sys.stderr)
+@commands.command()
+def index(
+    folder: Annotated[
+        Path,
+        typer.Argument(metavar="FOLDER", help="The folder that holds the runs, such as outputs/example."),
+    ],
+) -> None:
+    """Write a front page for a spec's runs: the latest verdict, its history, and a link to each run."""
+    from tsgc.running.site import write_index
+
+    print(write_index(folder, remark))
 
 
-def shown(path: Path) -> Path:
-    """Return a path as short as it can be given from the current folder."""
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+def _raise_if_any(failures: dict[str, str], heading: str) -> None:
+    if failures:
+        raise RunError(
+            "\n".join([heading, *(f"  {region}: {reason}" for region, reason in failures.items())])
+        )
 
 
-def parse_as_of(text: str | None) -> datetime.date | None:
+def _parse_as_of(text: str | None) -> datetime.date | None:
     try:
         return None if text is None else datetime.date.fromisoformat(text)
     except ValueError:

@@ -9,7 +9,7 @@ import yaml
 from pydantic import ValidationError
 
 from tsgc.errors import InputError
-from tsgc.spec.problems import explain
+from tsgc.options import problems
 from tsgc.spec.root import Spec
 from tsgc.spec.yaml_reader import MAX_BYTES, Document, as_document, decode, read_yaml, with_plain_spaces
 
@@ -33,9 +33,9 @@ def parse_spec(text: str, name: str = "spec.yml") -> Spec:
     return _validated(read_yaml(text, name))
 
 
-def spec_from(keys: Mapping[str, Any], name: str = "spec") -> Spec:
+def spec_from(keys: Mapping[str, Any]) -> Spec:
     """Validate a spec that is given as a dict, with the same rules and messages as for a file."""
-    return _validated(as_document(keys, name))
+    return _validated(as_document(keys, "spec"))
 
 
 def _validated(document: Document) -> Spec:
@@ -47,7 +47,8 @@ def _validated(document: Document) -> Spec:
     try:
         return Spec.model_validate(document.data)
     except ValidationError as error:
-        raise explain(error, document, Spec) from None
+        found = problems(error, document.data, Spec, in_spec=True)
+    raise InputError("\n".join(f"{document.where(place)}: {problem}" for place, problem in found.items()))
 
 
 def dump_spec(spec: Spec) -> str:

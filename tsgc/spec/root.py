@@ -95,7 +95,16 @@ class Spec(Options):
     @property
     def many(self) -> bool:
         """Whether the spec covers several series."""
-        return bool(self.series.by) or isinstance(self.series.value, list | tuple)
+        return self.series.many
+
+    @property
+    def is_paper(self) -> bool:
+        """Whether the document is an article. With a template of its own, a `paper` section says so."""
+        return self.template == "paper" or self.paper is not None
+
+    @property
+    def has_own_template(self) -> bool:
+        return self.template not in ("report", "paper")
 
     @property
     def all_models(self) -> tuple[Model, ...]:

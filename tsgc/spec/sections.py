@@ -1,6 +1,6 @@
 """The sections of a spec. A field's docstring is its entry in the spec reference."""
 
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveInt, field_validator, model_validator
 
@@ -8,7 +8,7 @@ from tsgc.data import CleaningRules
 from tsgc.models.renewal.options import Distribution, RenewalOptions
 from tsgc.options import Options
 from tsgc.spec.data_files import DataFile
-from tsgc.spec.values import NAME_OR_KEYS, ONE_OR_MORE, Date, Reinit, Text, either
+from tsgc.spec.values import NAME_OR_KEYS, ONE_OR_MORE, Date, Reinit, Text, either, text_stands_for
 
 
 class Author(Options):
@@ -23,10 +23,7 @@ class Author(Options):
     orcid: str | None = None
     """Their ORCID iD, for an archive's citation metadata."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_name(cls, value: Any) -> Any:
-        return {"name": value} if isinstance(value, str) else value
+    _from_text = text_stands_for("name")
 
 
 class Lead(DataFile):
@@ -59,10 +56,7 @@ class Holidays(Options):
     subdivision: Text | None = None
     """A state or province code such as `ENG`."""
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_code(cls, value: Any) -> Any:
-        return {"country": value} if isinstance(value, str) else value
+    _from_text = text_stands_for("country")
 
 
 class Model(Options):
@@ -132,10 +126,7 @@ class Imported(DataFile):
 
     model_config = NAME_OR_KEYS
 
-    @model_validator(mode="before")
-    @classmethod
-    def _from_column(cls, value: Any) -> Any:
-        return {"value": value} if isinstance(value, str) else value
+    _from_text = text_stands_for("value")
 
 
 class Rt(RenewalOptions):

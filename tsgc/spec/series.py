@@ -61,14 +61,18 @@ class Series(DataFile):
     add_total: Text | None = None
     """The name of a total for tsgc to add, where the data have none."""
 
+    @property
+    def many(self) -> bool:
+        """Whether these are several series."""
+        return bool(self.by) or isinstance(self.value, list | tuple)
+
     @model_validator(mode="after")
     def _fits_the_regions(self) -> Self:
-        many = bool(self.by) or isinstance(self.value, list)
         if self.total and self.add_total:
             raise ValueError("give either 'total' or 'add_total', not both.")
-        if (self.total or self.add_total) and not many:
+        if (self.total or self.add_total) and not self.many:
             raise ValueError("a total needs several series. Set 'by', or list columns in 'value'.")
-        if many and self.population and self.population.size:
+        if self.many and self.population and self.population.size:
             raise ValueError(
                 "one number cannot be the population of several regions. Give a column or a file."
             )

@@ -12,6 +12,7 @@ from pydantic import (
     ValidationError,
     ValidatorFunctionWrapHandler,
     WrapValidator,
+    model_validator,
 )
 
 
@@ -41,6 +42,13 @@ def either(expected: str) -> WrapValidator:
             raise ValueError(f"should be {expected}, not '{value}'.") from None
 
     return WrapValidator(validate)
+
+
+def text_stands_for(key: str) -> Any:
+    """Return a section's validator that reads plain text as the value of that key."""
+    return model_validator(mode="before")(
+        lambda cls, value: {key: value} if isinstance(value, str) else value
+    )
 
 
 def _reinit(value: Any) -> Any:

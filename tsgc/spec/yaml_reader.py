@@ -12,7 +12,7 @@ import yaml
 from pydantic import BaseModel
 
 from tsgc.errors import InputError
-from tsgc.options import Place
+from tsgc.options import Place, key_name
 
 MAX_BYTES = 2_000_000
 MAX_DEPTH = 20
@@ -37,6 +37,13 @@ class Document:
     def error(self, line: int, problem: str) -> InputError:
         return InputError(f"{self.name}, line {line}: {problem}")
 
+    def where(self, place: Place) -> str:
+        """Return the file, line and key of a place, as far as they are known."""
+        if not place:
+            return self.name
+        line = self.lines.get(place)
+        return f"{self.name}{f', line {line}' if line else ''}, {key_name(place)}"
+
 
 def decode(raw: bytes, name: str) -> str:
     """Return the text of a spec saved as UTF-8, or as UTF-16 with a byte-order mark."""
@@ -56,12 +63,11 @@ def read_yaml(text: str, name: str) -> Document:
         root = yaml.compose(text, Loader=yaml.SafeLoader)
     except yaml.MarkedYAMLError as error:
         problem = " ".join(filter(None, [error.context, error.problem]))
+        spaces = " The spec has no-break spaces: replace them with plain ones." if "\xa0" in text else ""
         raise document.error(
             error.problem_mark.line + 1 if error.problem_mark else 1,
             f"this is not valid YAML ({problem}). Indent with spaces, and put text that holds "
-            "a colon, a # or a bracket in single quotes."
-            + " The spec has no-break spaces: replace them with plain ones."
-            * ("\xa0" in text),
+            f"a colon, a # or a bracket in single quotes.{spaces}",
         ) from None
     except yaml.reader.ReaderError as error:
         raise document.error(
