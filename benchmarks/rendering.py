@@ -10,17 +10,12 @@ from pathlib import Path
 from statistics import median
 
 from benchmarks.processes import ROOT, report_command, seconds
+from tests.rendering.documents import OFFLINE
 from tests.rendering.regions import overview, simulated
 from tsgc.files import THEME
 from tsgc.rendering import render
 
 _REPEATS = 3
-_OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-]
 _BOX = "const box = document.querySelector('input')"
 _ACTIONS = {
     "sort": "[...document.querySelectorAll('th button')].at(-1).click()",
@@ -61,7 +56,7 @@ def in_browser(path: Path) -> None:
     from playwright.sync_api import sync_playwright
 
     with sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=_OFFLINE).new_page()
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=OFFLINE).new_page()
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable", {"timeDomain": "threadTicks"})
 

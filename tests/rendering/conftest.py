@@ -3,12 +3,7 @@ from pathlib import Path
 
 import pytest
 
-_OFFLINE = [
-    "--disable-gpu",
-    "--disable-quic",
-    "--disable-background-networking",
-    "--disable-component-update",
-]
+from tests.rendering.documents import OFFLINE
 
 
 @pytest.fixture(scope="module")
@@ -17,7 +12,7 @@ def browser(program):
 
     path = program("chromium")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path, args=_OFFLINE)
+        yield playwright.chromium.launch(executable_path=path, args=OFFLINE)
 
 
 @pytest.fixture

@@ -101,6 +101,8 @@ Small print: `{{ "0123456789abcdef" * 4 }}`
 :::
 """
 
+# Flags that keep Chromium from the network.
+OFFLINE = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
 AUTHORS = [{"name": "Surveillance team", "affiliation": "Department of Health"}]
 
 

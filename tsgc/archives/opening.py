@@ -17,6 +17,7 @@ from tsgc.running.manifest import MANIFEST
 _BLOCK = 4096  # What even an empty file or folder costs a disk.
 _METHODS = (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED)  # The others can swell without limit in one read.
 _ENCRYPTED = 0x1
+_LONGEST_NAME = 250
 
 
 @contextmanager
@@ -83,7 +84,7 @@ def _check_entries(entries: list[zipfile.ZipInfo], path: Path, max_mb: int) -> N
 def _fault(entry: zipfile.ZipInfo, name: str) -> str | None:
     if not stays_inside(name):
         return "would escape the folder"
-    if len(name) > 250:
+    if len(name) > _LONGEST_NAME:
         return "has too long a name"
     if stat.S_IFMT(entry.external_attr >> 16) not in (0, stat.S_IFREG, stat.S_IFDIR):
         return "is a link or a device, not a file"

@@ -61,7 +61,7 @@ def pack(
 
 
 def _tsgc(folder: Path, manifest: Manifest, say: Callable[[str], None]) -> Files:
-    """Return the wheel of the tsgc that made the run. Any other would promise what it cannot keep."""
+    """Return the wheel of the tsgc that made the run. Another version might not reproduce it."""
     if wheel := wheel_that_made(folder, manifest):
         return {wheel_path(manifest.tsgc_version): wheel}
     say(

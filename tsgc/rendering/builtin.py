@@ -20,7 +20,7 @@ _ALSO_TYPST = Path(__file__).with_name("also_typst.lua")
 _TYPST_SOURCE = "source.typ"  # In a job's scratch folder, where that filter writes it.
 _LARGE_DRAWING = 5000  # bytes
 _EMBEDDED = re.compile(rb"(data:image/svg\+xml;base64,)([\w+/=]+)")
-# Typst refuses to write a PDF that breaks a standard. A report is worth more than its label, so step down.
+# Typst refuses to write a PDF that breaks a standard, so these are tried in turn until one is met.
 _PDF_STANDARDS: dict[str, list[Any]] = {
     "PDF/UA-1, the standard for screen readers": ["a-2a", "ua-1"],
     "PDF/A, the standard for archives": ["a-2b"],
@@ -79,7 +79,7 @@ def pdf(job: RenderJob) -> bytes:
 
 
 def empty_typst_cache() -> None:
-    """Typst remembers its last ten documents, some 25 MB each, and has no call to forget. Push them out."""
+    """Compile empty pages, since Typst caches its last ten documents (25 MB each) and has no other reset."""
     import typst
 
     compiler = typst.Compiler(

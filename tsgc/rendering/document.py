@@ -26,17 +26,17 @@ class _CompiledTemplates(BytecodeCache):
     """Compiles a template once, though each run has its own copy. Jinja checks that the text is the same."""
 
     def __init__(self) -> None:
-        self._code: dict[str, bytes] = {}
+        self.code: dict[str, bytes] = {}
 
     def get_cache_key(self, name: str, filename: str | None = None) -> str:
         return name
 
     def load_bytecode(self, bucket: Bucket) -> None:
-        if bucket.key in self._code:
-            bucket.bytecode_from_string(self._code[bucket.key])
+        if bucket.key in self.code:
+            bucket.bytecode_from_string(self.code[bucket.key])
 
     def dump_bytecode(self, bucket: Bucket) -> None:
-        self._code[bucket.key] = bucket.bytecode_to_string()
+        self.code[bucket.key] = bucket.bytecode_to_string()
 
 
 _COMPILED = _CompiledTemplates()
@@ -72,7 +72,9 @@ def environment(folders: Iterable[Path], brand: Brand | None = None) -> Sandboxe
 
 
 def compile_templates(folder: Path) -> None:
-    """Get a run's templates ready, so that `write_qmd` has less to do. It is left to report any fault."""
+    """Compile the first run's templates ahead of `write_qmd`, which is left to report any fault."""
+    if ENTRY in _COMPILED.code:
+        return
     jinja = environment([folder / "inputs" / "templates"])
     for name in jinja.list_templates(["j2"]):
         if name == ENTRY or "/" in name:
@@ -86,14 +88,14 @@ def write_qmd(folder: Path) -> Path:
     spec = parse_spec((inputs / "spec.yml").read_text("utf-8"))
     results = json.loads((folder / "results.json").read_bytes())
     context = {"spec": spec, "results": results, "version": __version__}
-    if spec.template == "paper" or spec.paper:
+    if spec.is_paper:
         from tsgc.rendering.paper import paper_context
 
         context |= paper_context(folder, spec, results)
     try:
         text = environment([inputs / "templates"], read_brand(inputs)).get_template(ENTRY).render(context)
     except (TemplateError, TypeError, ValueError, ArithmeticError) as error:
-        if spec.template in ("report", "paper"):
+        if not spec.has_own_template:
             raise
         raise InputError(f"template: {spec.template}{_line(error)}: {error}. Correct the template.") from None
     qmd = folder / "report.qmd"

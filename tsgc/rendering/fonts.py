@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import typst
 
 _BUNDLED = ("DejaVu Sans", "Libertinus Serif")
+_MOST_NAMED = 8
 _ASCII = bytes(range(128))
 # Known to be in DejaVu Sans, so that most documents need no font to be read.
 _USUAL = frozenset(map(chr, [*range(0x250), *range(0x3B1, 0x3CA), *range(0x2000, 0x2065)])).union("−≤≥≈→")
@@ -63,16 +64,17 @@ def for_text(job: RenderJob, *sources: bytes) -> "typst.Fonts":
     faces = [(font.path, font.index) for font in regular_first if font.path and "Resort" not in font.family]
     if missing := _lacking(beyond_bundled, faces):
         job.warnings.append(
-            f"No font on this machine has {named(missing)}, so empty boxes are printed instead. "
+            f"No font on this machine has {some_of(missing)}, so empty boxes are printed instead. "
             "Install a font for that script, such as one of the Noto family."
         )
     return fonts
 
 
-def named(characters: set[str]) -> str:
+def some_of(characters: set[str]) -> str:
     """Name the first few characters, for a warning."""
     names = [f"{character} ({code_point(character)})" for character in sorted(characters)]
-    return ", ".join(names[:8]) + (f" and {len(names) - 8} more" if len(names) > 8 else "")
+    more = f" and {len(names) - _MOST_NAMED} more" if len(names) > _MOST_NAMED else ""
+    return ", ".join(names[:_MOST_NAMED]) + more
 
 
 def _lacking(characters: set[str], faces: Iterable[tuple[str, int]]) -> set[str]:

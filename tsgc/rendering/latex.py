@@ -54,7 +54,7 @@ def _declarations(job: RenderJob, source: str) -> str:
     unknown = {c: latex_character(c) for c in sorted(set(source) - _T1_LETTERS) if not c.isascii()}
     if missing := {c for c, stand_in in unknown.items() if code_point(c) in stand_in}:
         job.warnings.append(
-            f"pdflatex has no {fonts.named(missing)}, and prints the code instead. "
+            f"pdflatex has no {fonts.some_of(missing)}, and prints the code instead. "
             "pdf_engine: typst can use the system's fonts."
         )
     return "".join(

@@ -15,9 +15,10 @@ from tsgc.spec import parse_spec
 from tsgc.spec.brand import Brand, read_brand
 from tsgc.wording.numbers import listed, plural
 
+TOTAL_CHART = "figures/overview/total.svg"
 TRENDS = ("growing", "unclear", "declining")  # From the most to the least pressing.
 _MOST_NAMED = 5
-_MOST_TAKEN_IN = 20  # Rows of a heat map. With more, a chart sums them up.
+_MOST_ROWS_AT_A_GLANCE = 20  # A heat map with more is summed up in a second chart.
 _IF_KNOWN = ("population", "per_100k", "intensity")  # Columns of overview.csv.
 
 Row = dict[str, Any]
@@ -56,9 +57,8 @@ def write_overview(folder: Path, runs: list[RegionRun], summary: Row, date: date
             ).encode()
 
     total = rows[0] if rows[0]["total"] else None
-    total_chart = "figures/overview/total.svg" if total and ranked[0].forecast else None
-    if total_chart and ranked[0].forecast:
-        files[total_chart] = ranked[0].forecast
+    if ranked[0].forecast:
+        files[TOTAL_CHART] = ranked[0].forecast
     # A warning that every region has is given once, at the top.
     shared = [warning for warning in rows[0]["warnings"] if all(warning in row["warnings"] for row in rows)]
     regions_by_warning = defaultdict(list)
@@ -70,7 +70,7 @@ def write_overview(folder: Path, runs: list[RegionRun], summary: Row, date: date
         "spec": parse_spec((inputs / "spec.yml").read_text("utf-8")),
         "date": date,
         "total": total,
-        "total_chart": total_chart,
+        "total_chart": TOTAL_CHART if TOTAL_CHART in files else None,
         "tone": tone([total] if total else rows),
         "labels": list(dict.fromkeys(label for row in rows for label in row["figures"])),
         "shared": shared,
@@ -151,7 +151,7 @@ def _draw_weeks(runs: list[RegionRun], brand: Brand, files: Files) -> Row | None
     heat_map, meaning = found
     pages = {f"figures/overview/weeks-{at}.svg": page for at, page in enumerate(heat_map.pages(), 1)}
     files |= pages
-    shares = "figures/overview/weeks.svg" if len(runs) > _MOST_TAKEN_IN else None
+    shares = "figures/overview/weeks.svg" if len(runs) > _MOST_ROWS_AT_A_GLANCE else None
     if shares:
         parts = [row for row, run in zip(heat_map.rows, runs, strict=True) if not run.glance.get("total")]
         files[shares] = dataclasses.replace(heat_map, rows=parts).shares()

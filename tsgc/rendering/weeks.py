@@ -22,9 +22,8 @@ _LEVELS = ("baseline", "low", "moderate", "high", "very high")
 _INTENSITY = {name: Shade(name, colour) for name, colour in zip(_LEVELS, _COLOURS, strict=True)}
 _NO_THRESHOLDS = Shade("no thresholds", "#b9c4cc")
 _SHARES_OF_PEAK = (0.2, 0.4, 0.6, 0.8)
-_TOP_QUANTILE = (
-    0.9  # The darkest shade starts near here, so that one extreme region cannot leave the others blank.
-)
+# The darkest shade starts near here, so that one extreme region cannot leave the others blank.
+_TOP_QUANTILE = 0.9
 _COMPARABLE = {"rate", "percent", "proportion"}  # Measures that do not grow with a region's size.
 
 
@@ -37,7 +36,7 @@ def rate(glance: Glance, count: float | None) -> float | None:
 
 
 def weeks_map(glances: Mapping[str, Glance], font: str | None) -> tuple[HeatMap, str] | None:
-    """Return the heat map of some regions, by their labels' keys, and what its colours mean."""
+    """Return the heat map of some regions, given by their names, and what its colours mean."""
     known = [glance for glance in glances.values() if (glance.get("weeks") or {}).get("dates")]
     if not known:
         return None

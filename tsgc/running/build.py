@@ -2,7 +2,7 @@
 
 import json
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -11,7 +11,6 @@ from typing import Any
 from tsgc.errors import RunError
 from tsgc.files import THEME, Files, json_bytes, naming, read_files, sha256, stays_inside, write_files
 from tsgc.running import CELL_SECONDS
-from tsgc.running.hub_file import write_hub_file
 from tsgc.running.manifest import MANIFEST, Manifest, Request, is_intact, manifest_if_any
 from tsgc.running.wheel import own_wheel, wheel_path
 
@@ -47,9 +46,9 @@ class BuildJob:
 
 def build(job: BuildJob, *, keep_warm: bool = False) -> Files:
     """Return every file of a region's or a single series' folder. `keep_warm` if more jobs will follow."""
-    with workshop(job) as folder:
+    with build_folder(job) as folder:
         warnings = _glance(job, folder) if job.request.kind == "glance" else _report(job, folder, keep_warm)
-        files = read_files(folder)
+        files = files_of_run(job, folder)
     return files | {MANIFEST: record(job, files, warnings).to_bytes()}
 
 
@@ -86,6 +85,8 @@ def _get_ready_to_render(request: Request, folder: Path) -> None:
 
     compile_templates(folder)
     request.installed()
+    if not request.region:
+        own_wheel()
 
 
 def _documents(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
@@ -95,7 +96,7 @@ def _documents(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
 
     request, spec = job.request, parse_spec(job.inputs["spec.yml"].decode())
     warnings = render_document(write_qmd(folder), request)
-    if spec.template == "paper" or spec.paper:
+    if spec.is_paper:
         from tsgc.rendering.paper import write_latex_bundle
 
         warnings += write_latex_bundle(folder, request.date)
@@ -105,15 +106,29 @@ def _documents(job: BuildJob, folder: Path, keep_warm: bool) -> list[str]:
 
 
 @contextmanager
-def workshop(job: BuildJob) -> Iterator[Path]:
-    """Give a temporary folder that holds the job's inputs and, unless it is one region of many, tsgc."""
+def build_folder(job: BuildJob) -> Iterator[Path]:
+    """Give a temporary folder that holds the job's inputs."""
     with tempfile.TemporaryDirectory(prefix="tsgc-", ignore_cleanup_errors=True) as name:
         folder = Path(name).resolve()
         write_files(folder / "inputs", job.inputs)
-        if not job.request.region:
-            write_files(folder, {wheel_path(): own_wheel()})
         with naming(folder):
             yield folder
+
+
+def files_of_run(job: BuildJob, folder: Path) -> Files:
+    """Return the files in a build's folder and, unless it is one region of many, the wheel of tsgc."""
+    if not job.request.region:
+        write_files(folder, {wheel_path(): own_wheel()})
+    return read_files(folder)
+
+
+def write_hub_file(folder: Path, inputs: Files, glances: Mapping[str, Mapping[str, Any]]) -> list[str]:
+    """Write the file under hub/ if the inputs ask for one, and return the warnings."""
+    from tsgc.analysis.hub import hub_file
+
+    files, warnings = hub_file(inputs, glances)
+    write_files(folder, files)
+    return warnings
 
 
 def render_document(qmd: Path, request: Request) -> list[str]:

@@ -18,6 +18,7 @@ from tsgc.running.manifest import added_files, manifest_if_any
 
 _RENAME_RETRIES = 5
 _RETRY_SECONDS = 0.2
+_ENOUGH_SIGNS = 3  # Of a run's usual files, for a folder without a manifest to count as one.
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,7 @@ class Slot:
         return kept
 
     def _carry_over_added_files(self, run: Path) -> None:
-        """Files that the user put among ours stay where they are, unless the new run needs the name."""
+        """Copy the files that the user added into the new run, unless it has a file of that name."""
         manifest = manifest_if_any(self.target)
         if manifest is None:
             return
@@ -108,7 +109,7 @@ def looks_like_a_run(folder: Path) -> bool:
     """Tell whether tsgc wrote a folder, even if the manifest has been damaged since."""
     signs = ("inputs/spec.yml", THEME, "analysis.ipynb", "overview.qmd", "report.qmd")
     present = [sign for sign in signs if (folder / sign).exists()]
-    return manifest_if_any(folder) is not None or (len(present) >= 3)
+    return manifest_if_any(folder) is not None or len(present) >= _ENOUGH_SIGNS
 
 
 def replaced_number(name: str) -> tuple[str, int | None]:

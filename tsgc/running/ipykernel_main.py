@@ -43,7 +43,7 @@ def leave() -> None:
 
 @cache
 def _freeze_the_libraries() -> None:
-    """What outlives the first notebook stays for good, and need not be searched for garbage again."""
+    """Exempt all that outlives the first notebook, mostly modules, from later searches for garbage."""
     gc.freeze()
 
 

@@ -86,7 +86,7 @@ class Manifest(BaseModel):
 
 
 def _digest(record: Mapping[str, Any]) -> str:
-    """No other file of a folder has the manifest's hash, so it carries that of its own content."""
+    """Hash a manifest's content. It is kept in the manifest, since no other file could hold it."""
     return sha256(json.dumps(record, sort_keys=True, separators=(",", ":")).encode())
 
 

@@ -5,9 +5,16 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from tsgc.errors import InputError
-from tsgc.files import Files, json_bytes, read_files, sha256_of
-from tsgc.running.build import BuildJob, read_glance, record, render_document, workshop
-from tsgc.running.hub_file import write_hub_file
+from tsgc.files import Files, json_bytes, sha256_of
+from tsgc.running.build import (
+    BuildJob,
+    build_folder,
+    files_of_run,
+    read_glance,
+    record,
+    render_document,
+    write_hub_file,
+)
 from tsgc.running.manifest import FORMATS, MANIFEST, read_manifest
 from tsgc.running.names import FOLDER_NAME
 
@@ -31,11 +38,11 @@ def build_overview(job: BuildJob, root: Path) -> Files:
         )
     runs = [_read_run(region, root / name) for region, name in folders.items()]
     summary = summarise(runs, [entry for entry in listing if "failure" in entry])
-    with workshop(job) as folder:
+    with build_folder(job) as folder:
         (folder / SUMMARY).write_bytes(json_bytes(summary))
         warnings = write_hub_file(folder, job.inputs, {run.region: run.glance for run in runs})
         warnings += render_document(write_overview(folder, runs, summary, job.request.date), job.request)
-        files = read_files(folder)
+        files = files_of_run(job, folder)
     manifest = record(job, files, warnings)
     manifest.regions = folders
     manifest.outputs |= {f"{name}/{MANIFEST}": sha256_of(root / name / MANIFEST) for name in folders.values()}

@@ -98,7 +98,7 @@ def _hold_back_ctrl_c() -> None:
 
 
 def _serve(pipe: Any) -> None:
-    """A worker's life. Its kernels end by themselves when it does."""
+    """Answer calls until the pipe closes. The worker's kernels end by themselves when it does."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent to handle.
     signal.signal(signal.SIGTERM, lambda number, frame: sys.exit(1))  # So that temporary folders are removed.
     threading.Thread(target=_die_with_parent, daemon=True).start()

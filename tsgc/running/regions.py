@@ -27,6 +27,7 @@ if TYPE_CHECKING:
 
 PARTS_IN_TIME = 500
 """A total forecasts all its parts, so it gets the time limit once for every so many of them."""
+_MOST_LISTED = 10
 
 
 def run_regions(gathered: Gathered, request: Request, slot: Slot, options: RunOptions) -> Outcome:
@@ -139,10 +140,11 @@ def _attempt(job: BuildJob) -> tuple[str, Files | Exception]:
 
 
 def _all_failed(failures: dict[str, str], only_bad_input: bool) -> Exception:
-    """With no region to show, the last run is worth more than an empty overview."""
+    """Return the error that ends the run, so that an empty overview does not replace the last good one."""
     lines = [f"  {region}: {reason}" for region, reason in failures.items()]
-    more = [f"  and {len(lines) - 10} more"] if len(lines) > 10 else []
-    message = "\n".join(["Every region failed, so nothing was written.", *lines[:10], *more])
+    if len(lines) > _MOST_LISTED:
+        lines[_MOST_LISTED:] = [f"  and {len(lines) - _MOST_LISTED} more"]
+    message = "\n".join(["Every region failed, so nothing was written.", *lines])
     return InputError(message) if only_bad_input else RunError(message)
 
 

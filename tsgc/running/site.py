@@ -15,7 +15,7 @@ from tsgc.files import Files, write_files, write_whole
 from tsgc.plots.heatmap import NO_DATA, Cell, HeatMap, Shade
 from tsgc.rendering import render
 from tsgc.rendering.document import environment
-from tsgc.rendering.overview import tone
+from tsgc.rendering.overview import TOTAL_CHART, tone
 from tsgc.running.build import RESULTS
 from tsgc.running.folders import replaced_number
 from tsgc.running.manifest import FORMATS, MANIFEST, Manifest, damage, read_manifest
@@ -146,7 +146,7 @@ def _section(number: int, runs: list[PastRun], files: Files, say: Callable[[str]
     for run, entry in zip(runs, entries, strict=True):
         if entry["damaged"]:
             say(f"Warning: the results in {run.folder} have changed, so its verdict is left out.")
-    forecast = runs[-1].read(FORECAST_FIGURE if not entries[-1]["regions"] else "figures/overview/total.svg")
+    forecast = runs[-1].read(TOTAL_CHART if entries[-1]["regions"] else FORECAST_FIGURE)
     charts = {f"figures/forecast-{number}.svg": forecast} if forecast else {}
     pages = _history(entries[-_MOST_COLUMNS:]).pages() if len(entries) > 1 else []
     history = {f"figures/verdicts-{number}-{at}.svg": page for at, page in enumerate(pages, 1)}

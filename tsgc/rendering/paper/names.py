@@ -18,6 +18,8 @@ from tsgc.wording import numbers
 _CITATION = re.compile(r"(?P<maths>(?:\\[A-Za-z]+|[_^}])\{\{(?![\s{]))|\{\{(?!\{)(?P<inside>.*?\}\}|.*)")
 _GRAMMAR = re.compile(r"\s*([\w.-]+)\s*(?:\|\s*(\w+)\s*(?:\(([\w\s,]*)\))?\s*)?\}\}")
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
+_MOST_DIGITS = 12
+_MOST_LISTED = 30
 _ROW_NAMES = ("name", "model", "parameter", "test")
 _STYLES: dict[str, Callable[..., str]] = {
     style.__name__: style
@@ -61,7 +63,8 @@ def _cited(citation: str, values: Mapping[str, Any]) -> str:
         styles = [*_STYLES, "table"]
         raise InputError(f"has an unknown style.{did_you_mean(style, styles) or ' Use ' + ', '.join(styles)}")
     try:
-        return markdown_text(_STYLES[style](value, *(min(int(argument), 12) for argument in arguments)))
+        digits = (min(int(argument), _MOST_DIGITS) for argument in arguments)
+        return markdown_text(_STYLES[style](value, *digits))
     except (TypeError, ValueError, LookupError):
         raise InputError(f"cannot be written in the style '{style}'. Choose another, or none.") from None
 
@@ -99,8 +102,9 @@ def _row_name(row: Any) -> str:
 def _contents(name: str, children: Mapping[str, Any]) -> str:
     if not children:
         return f" {name} is a single value."
-    more = ", ..." if len(children) > 30 else "."
-    return f" {f'Under {name}' if name else 'At the top'} there are: {', '.join(list(children)[:30])}{more}"
+    place = f"Under {name}" if name else "At the top"
+    more = ", ..." if len(children) > _MOST_LISTED else "."
+    return f" {place} there are: {', '.join(list(children)[:_MOST_LISTED])}{more}"
 
 
 def _plain(value: Any, name: str) -> str:
