@@ -98,6 +98,15 @@ def test_wherever_the_page_ends_headings_and_captions_stay_with_their_tables(tmp
         assert all(kind == kinds[0] for kind in kinds)
 
 
+@pytest.mark.parametrize("cell", ["Many words. " * 150, "![](figures/chart.svg){fig-alt=x height=2.5in}"])
+def test_a_table_of_a_few_tall_rows_breaks_too(tmp_path, cell):
+    rows = "".join(f"| Row{number}x | {cell} |\n" for number in range(6))
+    rendered(write(tmp_path, f'{{{{ front_matter("T") }}}}\n| A | B |\n|---|---|\n{rows}\n: Tall'), "pdf")
+    first, *_, last = pages(tmp_path / "report.pdf")
+    assert "Row0x" in first
+    assert "Row5x" in last
+
+
 def test_html_stands_alone(folder):
     page = (folder / "report.html").read_text(encoding="utf-8")
     assert '<html lang="en-GB">' in page
