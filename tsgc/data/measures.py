@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tsgc.data.notes import Note
-from tsgc.data.options import Measure, option
+from tsgc.data.options import LIMITS, Measure, option
 from tsgc.data.words import Words, spaced
 from tsgc.errors import InputError
 
@@ -45,7 +45,6 @@ _PER = re.compile(
     r"|(?P<million>\b(?:per|pro|por|par) (?:1 ?m\b|mill?i?[oh]))"
 )
 _ENOUGH_VALUES = 50_000
-_LIMITS = {"percent": 100, "proportion": 1}
 _MEANINGS = {
     "count": "counts",
     "rate": "a rate",
@@ -136,9 +135,9 @@ def check_range(values: np.ndarray, measure: Measure, name: str) -> None:
     """Refuse a percentage above 100, a proportion above 1, and an unknown measure."""
     if measure not in _MEANINGS:
         raise InputError(f"There is no measure '{measure}'. Give one of {', '.join(_MEANINGS)}.")
-    if (largest := np.nanmax(values, initial=0)) > _LIMITS.get(measure, np.inf):
+    if (largest := np.nanmax(values, initial=0)) > LIMITS.get(measure, np.inf):
         raise InputError(
-            f"The values in '{name}' reach {largest:g}, but a {measure} is at most {_LIMITS[measure]}. "
+            f"The values in '{name}' reach {largest:g}, but a {measure} is at most {LIMITS[measure]:g}. "
             f"Correct them, or change {option('measure')}."
         )
 

@@ -10,6 +10,8 @@ from tsgc.options import Options
 
 Counts = Literal["cumulative", "new", "rows"]
 Measure = Literal["count", "rate", "percent", "proportion", "level"]
+LIMITS: dict[str, float] = {"percent": 100.0, "proportion": 1.0}
+"""The highest value of the measures that have one."""
 Rolling = tuple[Literal["sum", "mean"], int]
 Names = str | Annotated[list[str], Field(min_length=1)]
 

@@ -5,11 +5,10 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
-from tsgc.data.options import Measure
+from tsgc.data.options import LIMITS, Measure
 
 Values = TypeVar("Values", np.ndarray, pd.Series, pd.DataFrame)
 
-LIMITS: dict[Measure, float] = {"percent": 100.0, "proportion": 1.0}
 LEAST_REST = 0.002
 """A value at its limit would have infinite odds, so at least this share is taken to remain."""
 

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import CleanSeries, CountSeries, clean
+from tsgc.data.options import LIMITS
 from tsgc.errors import InputError, did_you_mean
-from tsgc.forecasting.bounds import LIMITS, from_odds, to_odds
+from tsgc.forecasting.bounds import from_odds, to_odds
 from tsgc.forecasting.combination import combine
 from tsgc.forecasting.distribution import WEEKS_AHEAD, Forecast
 from tsgc.forecasting.members import MEMBERS

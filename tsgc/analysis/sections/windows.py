@@ -12,7 +12,7 @@ from tsgc.analysis.recipes import Fit, youth
 from tsgc.analysis.spec_models import Fitted
 from tsgc.analysis.study import Study
 from tsgc.analysis.windows import Span, naming
-from tsgc.forecasting.bounds import LIMITS
+from tsgc.data.options import LIMITS
 from tsgc.forecasting.direction import LIKELY
 from tsgc.markup import booktabs
 from tsgc.models import FilterResults, df2ldl, periods_to_peak

@@ -4,8 +4,8 @@ from typing import Literal
 
 import numpy as np
 
+from tsgc.data.cleaning.arithmetic import level_before, runs
 from tsgc.data.cleaning.draft import Draft
-from tsgc.data.cleaning.repairs import level_before, runs
 from tsgc.data.cleaning.sufficiency import shortest_break
 
 Gap = tuple[int, int]

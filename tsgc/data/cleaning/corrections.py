@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tsgc.data.cleaning.arithmetic import level_before, share_out
 from tsgc.data.cleaning.draft import Draft
-from tsgc.data.cleaning.repairs import level_before, share_out
 
 _RESTART_SHARE, _SMALLEST_RESTART = 0.8, 20
 """A fall of more than this share of the total, and of more than this many cases, is a fresh start."""

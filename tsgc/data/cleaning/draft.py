@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 
+from tsgc.data.cleaning.arithmetic import grain_of, is_whole
 from tsgc.data.cleaning.cleaned import CleanSeries
 from tsgc.data.cleaning.holiday_effects import HolidayEffects
-from tsgc.data.cleaning.repairs import grain_of, is_whole
 from tsgc.data.cleaning.rules import CleaningRules
 from tsgc.data.notes import Note
 from tsgc.data.series import CountSeries

@@ -5,8 +5,8 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from tsgc.data.cleaning.arithmetic import level_before, share_out
 from tsgc.data.cleaning.draft import Draft
-from tsgc.data.cleaning.repairs import level_before, share_out
 from tsgc.wording.numbers import plural
 
 _RATIO, _LEAST_EXCESS = 3, 30

@@ -4,10 +4,10 @@ import datetime
 
 import numpy as np
 
+from tsgc.data.cleaning.arithmetic import lagged, runs
 from tsgc.data.cleaning.days_off import named_days
 from tsgc.data.cleaning.draft import Draft
 from tsgc.data.cleaning.holiday_effects import HolidayEffects, chance_spread, holiday_exposure
-from tsgc.data.cleaning.repairs import lagged, runs
 from tsgc.wording import numbers
 
 _USUAL_DIPS = np.array([0.3, 0.25, 0.05, -0.1, 0.0])

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from tsgc.data.cleaning.arithmetic import lagged, level_before, runs
 from tsgc.data.cleaning.draft import Draft
-from tsgc.data.cleaning.repairs import lagged, level_before, runs
 
 REMEDY = (
     "If cases are reported late, say how late with series.report_date, series.version or a delay under "

@@ -5,14 +5,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tsgc.data.cleaning.repairs import is_whole, share_out
+from tsgc.data.cleaning.arithmetic import is_whole, share_out
 from tsgc.data.notes import Note
+from tsgc.data.options import LIMITS
 from tsgc.data.series import CountSeries
 from tsgc.data.spacing import calendar
 
 _SLACKS = (1e-6, 1e-3, 1e-2, 0.1, 1.0)
 """The weights of smoothness against matching the sums, tried in turn. Rounded or revised sums need more."""
-_HIGHEST = {"percent": 100.0, "proportion": 1.0}
 _NEGATIVE_SHARE = 0.01
 """The tightest fit is taken whose negative values add up to no more than this share of the total."""
 
@@ -36,7 +36,7 @@ def unrolled(series: CountSeries) -> tuple[CountSeries, list[Note]]:
         return series, []
     whole = series.measure == "count" and (kind == "mean" or is_whole(sums))
     singles = _matched(_smoothest(sums, periods), sums.round() if whole else sums, periods, whole)
-    singles = singles.clip(max=_HIGHEST.get(series.measure, np.inf))
+    singles = singles.clip(max=LIMITS.get(series.measure, np.inf))
     # A period is unknown if no published sum covers it, or if it follows the last one.
     covered = np.convolve(~np.isnan(sums), np.ones(periods))[periods - 1 :] > 0
     unit = series.frequency.unit

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import CleanSeries
-from tsgc.forecasting.bounds import LIMITS
+from tsgc.data.options import LIMITS
 from tsgc.forecasting.distribution import Forecast, Forecaster
 from tsgc.forecasting.regions.lesson import LATEST_REGION
 

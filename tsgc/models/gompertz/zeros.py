@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from tsgc.data.cleaning.arithmetic import grain_of, is_whole, level_before, runs
 from tsgc.data.cleaning.batches import find_batches
-from tsgc.data.cleaning.repairs import grain_of, is_whole, level_before, runs
 from tsgc.periods import DAILY, Frequency
 
 # Among counts above this, chance all but never gives a zero (Poisson: 1 in 22,000).

@@ -5,7 +5,7 @@ from typing import Any, get_args
 import numpy as np
 import pandas as pd
 
-from tsgc.data.options import Measure
+from tsgc.data.options import LIMITS, Measure
 from tsgc.errors import InputError
 from tsgc.models.arguments import as_date, whole_number
 from tsgc.models.nowcast.draws import draw_finals
@@ -25,7 +25,6 @@ from tsgc.wording.numbers import day, plural
 DRAWS = 1000
 LEAST_REPORTS = 3
 """With fewer, a one-off correction could not be told from the usual delays."""
-LARGEST = {"percent": 100.0, "proportion": 1.0}
 MEASURES = get_args(Measure)
 
 
@@ -108,7 +107,7 @@ def nowcast(
     finals = by_age[: len(triangle.dates)][::-1] * triangle.unit
     delays = pd.Index(triangle.delays(np.arange(triangle.final_age + 1)), name="delay")
     return Nowcast(
-        paths=pd.DataFrame(finals.clip(0, LARGEST.get(measure or "")), triangle.dates[-len(finals) :]),
+        paths=pd.DataFrame(finals.clip(0, LIMITS.get(measure or "")), triangle.dates[-len(finals) :]),
         reported=pd.Series((triangle.latest * triangle.unit).round(9), triangle.dates, name="reported"),
         delays=pd.Series(ladder.average_share[-1], delays, name="share"),
         as_of=pd.Timestamp(known.as_of),
