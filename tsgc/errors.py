@@ -1,6 +1,7 @@
 """The failures that users see as a message, with no traceback."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 
@@ -10,6 +11,15 @@ class InputError(ValueError):
 
 class RunError(RuntimeError):
     """A run or a check failed on valid input (exit status 1)."""
+
+
+@contextmanager
+def errors_under(place: str) -> Iterator[None]:
+    """Start the message of any InputError with the place that it comes from, such as a key of the spec."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
 
 
 def did_you_mean(word: str, valid: Iterable[str]) -> str:

@@ -17,9 +17,9 @@ from tsgc.analysis.season import Season, find_season
 from tsgc.analysis.sharing import shared_forecaster
 from tsgc.analysis.spec_models import Fitted, SpecModels
 from tsgc.analysis.subject import Subject
-from tsgc.analysis.windows import Histories, Span, naming, resolve
+from tsgc.analysis.windows import Histories, Span, resolve
 from tsgc.data import CleanSeries
-from tsgc.errors import InputError
+from tsgc.errors import InputError, errors_under
 from tsgc.forecasting import Backtest, Forecast, backtest
 from tsgc.forecasting.backtests import scored_periods
 from tsgc.forecasting.completed import PATHS_EACH, over_draws
@@ -121,7 +121,7 @@ class Findings:
             return None
         if self.own_fit:
             return self.models.forecast(self.models.recipes[0], self.own_fit)
-        with naming("forecast"):
+        with errors_under("forecast"):
             return over_draws(self.forecaster, self.span.history, self.steps, self.spec.seed)
 
     @property
@@ -169,7 +169,7 @@ class Findings:
     @cached_property
     def renewal(self) -> RtResults | None:
         """The renewal-equation fit to the end of the headline window, if the spec asks for one."""
-        with naming("rt"):
+        with errors_under("rt"):
             return reproduction.renewal_fit(self.inputs, self.span) if self.forecast else None
 
     @cached_property

@@ -10,7 +10,7 @@ import pandas as pd
 from tsgc.analysis.run_inputs import RunInputs
 from tsgc.analysis.windows import Span
 from tsgc.data import CountSeries
-from tsgc.errors import InputError, did_you_mean
+from tsgc.errors import InputError, did_you_mean, errors_under
 from tsgc.files import Files, json_bytes
 from tsgc.forecasting import Forecast, hubverse_files, hubverse_table
 from tsgc.forecasting.hubs import HubTask, Submission, check_submission, find_task
@@ -127,11 +127,9 @@ def hubverse_tables(inputs: RunInputs, ahead: Forecast) -> Files:
     own = inputs.region or hub.location or next(iter(spec.series.where.values()), None)
     if not (location := json.loads(inputs.files["run.json"]).get("location", own)):
         raise InputError("forecast.hubverse: the location is not known. Add the key 'location'.")
-    try:
+    with errors_under("forecast.hubverse"):
         reference = first_open_date(ahead, inputs.date)
         table = hubverse_table(ahead, location=location, target=hub.target or "", reference_date=reference)
-    except InputError as error:
-        raise InputError(f"forecast.hubverse: {error}") from None
     return {f"hubverse{suffix}": content for suffix, content in hubverse_files(table).items()}
 
 

@@ -8,7 +8,7 @@ import pandas as pd
 from tsgc import models
 from tsgc.analysis.windows import Reinit
 from tsgc.data import CleanSeries, CountSeries, clean
-from tsgc.errors import InputError
+from tsgc.errors import errors_under
 from tsgc.models.gompertz.dynamic import DAILY_Q
 from tsgc.periods import DAILY, Frequency
 from tsgc.spec.sections import Model
@@ -94,9 +94,7 @@ class Recipe:
     def _regressors(self, dates: pd.DatetimeIndex) -> dict[str, pd.Series] | None:
         columns = {} if self.regressors is None else dict(self.regressors.items())
         if holidays := self.model.holidays:
-            try:
+            with errors_under("holidays"):
                 days_off = models.public_holidays(holidays.country, dates, holidays.subdivision)
-            except InputError as error:
-                raise InputError(f"holidays: {error}") from None
             columns[days_off.name] = days_off
         return columns or None

@@ -8,9 +8,9 @@ import pandas as pd
 from tsgc.analysis.forecasters import ModelForecaster, model_paths, score_lags
 from tsgc.analysis.recipes import Fit, Recipe
 from tsgc.analysis.run_inputs import RunInputs
-from tsgc.analysis.windows import Span, naming
+from tsgc.analysis.windows import Span
 from tsgc.data import CleanSeries, too_few
-from tsgc.errors import InputError
+from tsgc.errors import InputError, errors_under
 from tsgc.forecasting import Forecast
 from tsgc.forecasting.completed import over_draws
 from tsgc.models import FilterResults
@@ -87,7 +87,7 @@ class SpecModels:
         return Fitted(span, self.fit(self.recipes[0], span))
 
     def fit(self, recipe: Recipe, span: Span) -> Fit:
-        with naming(span.key):
+        with errors_under(span.key):
             return recipe.fit(span.history, span.start, span.reinit, self.steps)
 
     def forecast(self, recipe: Recipe, fit: Fit) -> Forecast:
@@ -102,7 +102,7 @@ class SpecModels:
                 fit if series is span.history else self.fit(recipe, replace(span, history=series))
             ).current
 
-        with naming("forecast"):
+        with errors_under("forecast"):
             return over_draws(partial(model_paths, fit_to), span.history, self.steps, self.inputs.spec.seed)
 
     def forecaster(self, recipe: Recipe) -> ModelForecaster:

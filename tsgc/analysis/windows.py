@@ -1,7 +1,6 @@
 """A spec's windows, checked against the data and given the counts that were known at their end."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Self
@@ -9,7 +8,7 @@ from typing import Literal, Self
 import pandas as pd
 
 from tsgc.data import CleaningRules, CleanSeries, CountSeries
-from tsgc.errors import InputError
+from tsgc.errors import InputError, errors_under
 from tsgc.forecasting.completed import history_on
 from tsgc.models.nowcast import Nowcast, NowcastOptions
 from tsgc.periods import DAILY, Frequency
@@ -82,7 +81,7 @@ class Histories:
 
     @cached_property
     def whole(self) -> tuple[CleanSeries, Nowcast | None]:
-        with naming(
+        with errors_under(
             "cleaning" if self.series.reports is None and not self.nowcast_options.delay else "series"
         ):
             return history_on(self.series, self.rules, self.nowcast_options, seed=self.seed)
@@ -106,15 +105,6 @@ class Histories:
         """Return the settled counts of up to that many periods after a window."""
         new = self.until(self.series.frequency.shift(span.end, periods))[0].new
         return new[new.index > span.end]
-
-
-@contextmanager
-def naming(key: str) -> Iterator[None]:
-    """Say which key of the spec an error comes from."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{key}: {error}") from None
 
 
 def default_start(history: CleanSeries) -> pd.Timestamp:

@@ -104,6 +104,11 @@ def option(name: str) -> str:
     return f"--{name.replace('_', '-')} (in a spec, series.{name})"
 
 
+def region_name(labels: Iterable[str]) -> str:
+    """Return the name of the region whose rows have these labels in the columns of `by`."""
+    return ", ".join(filter(None, labels)) or "(blank)"
+
+
 def as_list(names: str | Iterable[str] | None) -> list[str]:
     """Return the names of an option that takes one or several."""
     return [names] if isinstance(names, str) else list(names or [])

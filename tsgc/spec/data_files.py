@@ -23,6 +23,11 @@ class DataFile(ReadOptions):
     token_header: Text | None = None
     """How to send the token, as `X-API-Key` or `Authorization: Token`. Default: by the kind of feed."""
 
+    @property
+    def read_options(self) -> ReadOptions:
+        """The keys that say how to read the file, without those that say where it is."""
+        return ReadOptions(**self.model_dump(include=set(ReadOptions.model_fields)))
+
     @field_validator("token_env")
     @classmethod
     def _is_a_name(cls, name: str | None) -> str | None:

@@ -73,8 +73,7 @@ class Spec(Options):
     def _has_holidays(cls, code: str | None) -> str | None:
         if code is None:
             return None
-        country, _, subdivision = code.upper().partition("-")
-        public_holidays(country, ["2020-01-01"], subdivision or None)  # refuses an unknown code
+        public_holidays(code, ["2020-01-01"])  # refuses an unknown code
         return code.upper()
 
     @model_validator(mode="after")

@@ -66,10 +66,8 @@ def _with_total(
     if spec.series.add_total:
         if name in series:
             raise reader.error("series.add_total", f"the data have a region '{name}'. Name it under 'total'.")
-        try:
+        with reader.errors_under("series.add_total"):
             series = {name: total_of(usable_only(series), populations, len(series))} | series
-        except InputError as error:
-            raise reader.error("series.add_total", error) from None
     elif name not in series:
         remedy = did_you_mean(name, series) or " To have tsgc add one, use 'add_total'."
         raise reader.error("series.total", f"the data have no region '{name}'.{remedy}")
@@ -96,11 +94,9 @@ def _hub_locations(spec: Spec, series: Regions, reader: SpecReader) -> dict[str,
     key = "forecast.hubverse"
     if spec.many and hub.location and hub.tasks:
         raise reader.error(key, "one 'location' cannot stand for several regions. Give 'locations'.")
-    try:
+    with reader.errors_under(f"{key}.locations"):
         codes = hub.locations or {}
         codes = read_codes(spec.series, codes, reader) if isinstance(codes, str) else codes
-    except InputError as error:
-        raise reader.error(f"{key}.locations", error) from None
     if unknown := [name for name in (*codes, *hub.leave_out) if name not in series]:
         raise reader.error(key, f"the data have no region '{unknown[0]}'.{did_you_mean(unknown[0], series)}")
     if not spec.many:
@@ -115,10 +111,8 @@ def _hub_files(
         return {}, {}
     tasks = reader.beside(hub.tasks, "forecast.hubverse.tasks")
     day = pd.Timestamp(report_date(series, reader.as_of))
-    try:
+    with reader.errors_under("forecast.hubverse"):
         return hub_inputs(hub, tasks, day, usable_only(series), locations)
-    except InputError as error:
-        raise reader.error("forecast.hubverse", error) from None
 
 
 def _inherit(lead: DataFile, spec: Spec) -> DataFile:

@@ -7,7 +7,7 @@ import pandas as pd
 
 from tsgc.analysis.inputs.reader import SpecReader
 from tsgc.data import ReadOptions, file_hash, locate
-from tsgc.data.options import as_list
+from tsgc.data.options import as_list, region_name
 from tsgc.data.reading.formats import load_table
 from tsgc.data.reading.numbers import parse_numbers
 from tsgc.data.reading.table import Table
@@ -22,7 +22,7 @@ def read_populations(series: Series, regions: Collection[str], reader: SpecReade
         return {}
     if source.size:
         return {"": source.size}
-    try:
+    with reader.errors_under("series.population"):
         if source.file:
             path = locate(source.file, beside=reader.folder)
             reader.sources[path.name] = file_hash(path)
@@ -40,8 +40,6 @@ def read_populations(series: Series, regions: Collection[str], reader: SpecReade
                 f"the population of '{bad.index[0]}' is {bad.iloc[0]:g}. Correct it, or leave it blank."
             )
         return _one_each(sizes, "population")
-    except InputError as error:
-        raise reader.error("series.population", error) from None
 
 
 def read_codes(series: Series, column: str, reader: SpecReader) -> dict[str, str]:
@@ -56,8 +54,7 @@ def _rows_of_series(series: Series, reader: SpecReader) -> tuple[Table, pd.Index
     if isinstance(series.value, list):
         raise InputError("the regions are columns, so no one column can hold this. Give it in another way.")
     path = reader.locate(series, "series")
-    options = ReadOptions(**series.model_dump(include=set(ReadOptions.model_fields)))
-    rows = latest_rows(path, options, reader.as_of)[0]
+    rows = latest_rows(path, series.read_options, reader.as_of)[0]
     names = _names(rows.table, as_list(series.by))
     days = pd.Series(rows.days)
     latest = (days == days.groupby(names.to_numpy()).transform("max")).to_numpy()
@@ -83,7 +80,7 @@ def _names(table: Table, by: list[str]) -> pd.Index:
     codes, labels = pd.MultiIndex.from_frame(
         table.cells[[table.column(name, "by") for name in by]]
     ).factorize()
-    return pd.Index([", ".join(filter(None, label)) or "(blank)" for label in labels])[codes]
+    return pd.Index([region_name(label) for label in labels])[codes]
 
 
 def _one_each(values: pd.Series, what: str) -> dict:

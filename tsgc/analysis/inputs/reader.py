@@ -1,16 +1,15 @@
 """Reads the files that a spec names."""
 
 import datetime
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AbstractContextManager
 from dataclasses import replace
 from pathlib import Path
 
 import pandas as pd
 
-from tsgc.data import CountSeries, Note, ReadOptions, file_hash, locate, read_columns, read_regions
+from tsgc.data import CountSeries, Note, file_hash, locate, read_columns, read_regions
 from tsgc.data.sources import is_downloaded, is_url
-from tsgc.errors import InputError
+from tsgc.errors import InputError, errors_under
 from tsgc.spec.data_files import DataFile
 
 Regions = dict[str, CountSeries | InputError]
@@ -36,8 +35,8 @@ class SpecReader:
     def counts(self, source: DataFile, key: str) -> Regions:
         """Return each region's series or error. If no region can be read, the first error is raised."""
         path = self.locate(source, key)
-        with self._errors_under(key):
-            regions = dict(read_regions(path, _read_options(source), self.as_of))
+        with self.errors_under(key):
+            regions = dict(read_regions(path, source.read_options, self.as_of))
             if all(isinstance(series, InputError) for series in regions.values()):
                 raise InputError(next(iter(regions.values()), "there are no rows to read."))
         if is_url(source.file or "") and not source.sha256 and not is_downloaded(path):
@@ -47,8 +46,8 @@ class SpecReader:
     def columns(self, source: DataFile, columns: tuple[str, ...], key: str) -> pd.DataFrame:
         """Return columns of numbers by date, as they are in the file."""
         path = self.locate(source, key)
-        with self._errors_under(key):
-            return read_columns(path, list(columns), _read_options(source))
+        with self.errors_under(key):
+            return read_columns(path, list(columns), source.read_options)
 
     def beside(self, name: str, key: str) -> bytes:
         """Return the content of a file in the spec's folder."""
@@ -62,23 +61,16 @@ class SpecReader:
         where = source.model_dump(include={"url", "sha256", "token_env", "token_header"})
         identity = (source.file, *where.values())
         if identity not in self._located:
-            with self._errors_under(f"{key}.file"):
+            with self.errors_under(f"{key}.file"):
                 path = self._located[identity] = locate(source.file or "", beside=self.folder, **where)
             name, digest = path.name or path.resolve().name, file_hash(path)
             # The addresses of two feeds often end alike, as in `query`.
             self.sources[name if self.sources.get(name, digest) == digest else f"{name} ({key})"] = digest
         return self._located[identity]
 
-    @contextmanager
-    def _errors_under(self, key: str) -> Iterator[None]:
-        try:
-            yield
-        except InputError as error:
-            raise self.error(key, error) from None
-
-
-def _read_options(source: DataFile) -> ReadOptions:
-    return ReadOptions(**source.model_dump(include=set(ReadOptions.model_fields)))
+    def errors_under(self, key: str) -> AbstractContextManager[None]:
+        """Name the spec and its key in any error."""
+        return errors_under(f"{self.name}, {key}")
 
 
 def _from_saved_copy(series: CountSeries | InputError, path: Path) -> CountSeries | InputError:

@@ -11,8 +11,9 @@ from tsgc.analysis.output import Section
 from tsgc.analysis.recipes import Fit, youth
 from tsgc.analysis.spec_models import Fitted
 from tsgc.analysis.study import Study
-from tsgc.analysis.windows import Span, naming
+from tsgc.analysis.windows import Span
 from tsgc.data.options import LIMITS
+from tsgc.errors import errors_under
 from tsgc.forecasting.direction import LIKELY
 from tsgc.markup import booktabs
 from tsgc.models import FilterResults, df2ldl, periods_to_peak
@@ -29,7 +30,7 @@ _FARTHEST_PEAK = 365
 def windows(study: Study) -> Section:
     section = Section([])
     for number, window in enumerate(study.windows, start=1):
-        with naming(window.span.key):
+        with errors_under(window.span.key):
             section.results.append(_window(study, window, f"window-{number}", section))
     fitted = [(window.span.name, window.fit.results) for window in study.windows if window.fit]
     latex = [tables.latex(res.estimates(), f"Estimated parameters: {name}") for name, res in fitted]

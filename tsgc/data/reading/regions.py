@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import limits
-from tsgc.data.options import ReadOptions, as_list
+from tsgc.data.options import ReadOptions, as_list, region_name
 from tsgc.data.reading.assembly import make_series
 from tsgc.data.reading.descriptions import Description, describe
 from tsgc.data.reading.drafts import RegionDraft, draft_counts
@@ -89,7 +89,7 @@ class Reading:
         groups = table.groupby(by, sort=False, observed=True).indices
         for labels, at in sorted(groups.items()):
             if not np.isnat(self._rows.days[at]).all():
-                name = ", ".join(filter(None, as_list(labels))) or "(blank)"
+                name = region_name(as_list(labels))
                 while name in regions:
                     name += "'"
                 regions[name] = column, at

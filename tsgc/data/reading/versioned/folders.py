@@ -14,7 +14,7 @@ from tsgc.data.reading.formats import load_table
 from tsgc.data.reading.table import Table, quoted
 from tsgc.data.reading.versioned.names import FILE_DATE
 from tsgc.data.sources import files_in
-from tsgc.errors import InputError
+from tsgc.errors import InputError, errors_under
 from tsgc.wording.numbers import plural
 
 _DATES_IN_NAMES = [
@@ -42,10 +42,8 @@ def load_folder(folder: Path, options: ReadOptions, last: np.datetime64) -> Tabl
     limits.check(sum(path.stat().st_size for path in wanted), limits.FILE_BYTES, "bytes")
     parts: dict[Path, pd.DataFrame] = {}
     for path in wanted:
-        try:
+        with errors_under(path.name):
             table = load_table(path, options)
-        except InputError as error:
-            raise InputError(f"{path.name}: {error}") from None
         labels = table.cells.index.astype("str") + f" of {path.name}"
         parts[path] = table.cells.astype("str").assign(**{FILE_DATE: str(days[path])}).set_axis(labels)
         limits.check(sum(cells.size for cells in parts.values()), limits.COSTLY_CELLS, "cells")
