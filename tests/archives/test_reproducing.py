@@ -70,8 +70,9 @@ def test_line_ends_do_not_make_code_foreign():
     assert foreign_code(on_windows) == []
 
 
-def test_the_code_of_an_earlier_release_is_trusted_only_whole():
-    with opened(KEPT / "format-1.zip") as folder:
+@pytest.mark.parametrize("archive", sorted(KEPT.glob("*.zip")), ids=lambda path: path.stem)
+def test_the_code_of_an_earlier_release_is_trusted_only_whole(archive):
+    with opened(archive) as folder:
         inputs = read_files(folder / "inputs")
     assert foreign_code(inputs) == []
     assert "templates/theme/theme.lua" in foreign_code(inputs | {"templates/theme/theme.lua": b"other"})

@@ -21,6 +21,8 @@ _RELEASED = {
     "291970bdd627de18d86570c7d51c0215560d5fe80dfdd376f5657ffce587c8c2",  # f1928a6, paper
     "0c1bc1353f4c9c0c9a0d8813efeef5de1da6cbdaa52c38ac8dc896832ad537f9",  # c2f6bdb, report
     "a0381765c9572bc39ef8c34da906e42bdfe23bdf192ef9e8965440cd21f4ce38",  # c2f6bdb, paper
+    "5439c815b3414c87d40f7a927d9405fbca82ef84235f628273aafadb3cdeb3ab",  # 5d2badb, report
+    "fed0c2d183a331fcf7eada4dea7c8f04e6f814a3fce9f07235b7e896639c9461",  # 5d2badb, paper
 }
 
 
