@@ -64,8 +64,8 @@ class Forecasting(Options):
     confidence: float = Field(default=0.68, gt=0, lt=1)
     """The level of the intervals for growth, Rt, the peak, the key figures and the trend band."""
     member: str = "auto"
-    """`combination`, one of its members, or `gompertz` for the spec's own model. `auto` is `gompertz` where
-    that model has extensions, else `combination`, in which several regions borrow from each other."""
+    """`combination`, one of its members, or `gompertz` for the spec's own model. `auto` is `gompertz` if that
+    model has extensions or the headline window has `reinit` dates, and otherwise `combination`."""
     threshold: PositiveFloat | None = None
     """A count per period. The report gives the probability that it is exceeded within the horizon."""
     origins: int = Field(default=8, ge=0, le=500)
