@@ -1,7 +1,5 @@
 """From a region's draft to its series."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
@@ -14,8 +12,7 @@ from tsgc.data.reading.frequencies import find_frequency, lone_last_date, to_fre
 from tsgc.data.reading.parts import Parts
 from tsgc.data.reading.rows import Rows
 from tsgc.data.reading.sums import add_up, refuse_sum
-from tsgc.data.reading.withheld import among_small_counts
-from tsgc.data.series import DECIMALS, CountSeries
+from tsgc.data.series import CountSeries
 from tsgc.data.spacing import calendar
 from tsgc.errors import InputError
 from tsgc.periods import DAILY, FREQUENCIES, Frequency
@@ -30,56 +27,9 @@ def make_series(
     options: ReadOptions,
     remarks: list[str],
 ) -> CountSeries:
-    """Make the series, with the range of each value that holds withheld counts."""
-    if isinstance(draft.values, Parts):
-        refuse_sum(draft.values, about)
-    drafts = [draft] if draft.slack is None else _least_and_most(draft, is_cumulative)
-    series, *upper = (_assemble(each, about, is_cumulative, rows, options, remarks) for each in drafts)
-    if not upper:
-        return series
-    slack = (upper[0].values - series.values).round(DECIMALS)
-    return replace(series, withheld=slack[slack > 0] if (slack > 0).any() else None)
-
-
-def _least_and_most(draft: RegionDraft, is_cumulative: bool) -> list[RegionDraft]:
-    """Return the draft with each withheld count at its least, and at its most. Unbounded ones are NaN."""
-    assert draft.slack is not None
-    own, slack, notes = draft.values, draft.slack.copy(), list(draft.notes)
-    values, dates = np.array(own.values), own.dates if isinstance(own, Parts) else own.index
-
-    def say(cells: np.ndarray, text: str, kind: str = "withheld", warning: bool = False) -> None:
-        if cells.any():
-            last = dates[cells.reshape(len(dates), -1).any(axis=1)][-1]
-            where = f"{plural(cells.sum(), 'cell')}, the last for {day(last)}"
-            notes.append(Note(kind, text.format(where), last, warning=warning))
-
-    if is_cumulative:  # A later total takes in whatever a withheld one hid.
-        values[slack > 0], slack[slack > 0] = np.nan, np.inf
-    say((slack > 0) & (slack < np.inf), "Small counts are withheld, and known only within a range ({}).")
-    if (limit := draft.apparent_limit) and not is_cumulative:
-        small = np.isinf(slack) & among_small_counts(values, limit)
-        values[small], slack[small] = 0, limit - 1
-        text = f"A mark or code among small counts is taken to hide a count under {limit}, the smallest that"
-        say(small, f"{text} the file gives ({{}}). If it does not, list it in series.missing.", warning=True)
-    say(np.isinf(slack), "Counts that are withheld or coded as missing are unknown ({}).", "unknown")
-
-    def holding(table: np.ndarray) -> RegionDraft:
-        held = replace(own, values=table) if isinstance(own, Parts) else pd.Series(table, dates)
-        return replace(draft, values=held, notes=notes, slack=slack)
-
-    return [holding(values), holding(values + slack)]
-
-
-def _assemble(
-    draft: RegionDraft,
-    about: Description,
-    is_cumulative: bool,
-    rows: Rows,
-    options: ReadOptions,
-    remarks: list[str],
-) -> CountSeries:
     """Add up any parts, trim the dates without a report, and put the series on its calendar."""
     if isinstance(draft.values, Parts):
+        refuse_sum(draft.values, about)
         values, summed = add_up(draft.values, is_cumulative, options.parts)
         slack = None
     else:

@@ -19,6 +19,7 @@ from tsgc.data.reading.drafts import RegionDraft, draft_counts
 from tsgc.data.reading.labels import shared_labels, subject_columns, with_one_spelling
 from tsgc.data.reading.line_lists import draft_line_list
 from tsgc.data.reading.numbers import Numbers, parse_counts
+from tsgc.data.reading.ranges import with_ranges
 from tsgc.data.reading.running_totals import Kind, infer_kind, undecided
 from tsgc.data.reading.table import distinct
 from tsgc.data.reading.value_columns import value_columns
@@ -138,7 +139,11 @@ class Reading:
         remarks = [*self._table.remarks, *self._value_remarks(about, kind)]
         for key, choice in {"counts": kind.counts, **about.sure_choices}.items():
             self._choices[key].add(choice)
-        series = make_series(draft, about, is_cumulative, self._rows, self._options, remarks)
+        series = with_ranges(
+            lambda each: make_series(each, about, is_cumulative, self._rows, self._options, remarks),
+            draft,
+            is_cumulative,
+        )
         if self._history:
             return self._history.attach(series, *self._regions[region])
         return replace(series, cut_from=self._rows.cut_from)
