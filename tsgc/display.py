@@ -25,5 +25,15 @@ class Displayable:
         return import_module("tsgc.plots.results").plot_result(self, ax, **options)
 
     def _repr_html_(self) -> str:
-        table = self.to_frame().to_html(max_rows=_ROWS_SHOWN, float_format="{:,.6g}".format, border=0)
+        table = html_table(self.to_frame(), _ROWS_SHOWN)
         return f"<p><strong>{escape(repr(self).strip('<>'))}</strong></p>{table}"
+
+
+def html_table(table: "pd.DataFrame", most_rows: int) -> str:
+    """Return a table to read: whole sentences, rounded numbers, and blanks for what is unknown."""
+    shown = table.astype(dict.fromkeys(table.select_dtypes("datetime"), "str"))  # Or NaT would show.
+    return shown.to_html(max_rows=most_rows, na_rep="", float_format=_rounded, border=0)
+
+
+def _rounded(value: float) -> str:
+    return f"{value:,.0f}" if abs(value) >= 1000 else f"{value:.4g}"

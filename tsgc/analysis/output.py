@@ -12,11 +12,13 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import csv_text
+from tsgc.display import html_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 DIGITS = 8
+_ROWS_SHOWN = 40
 
 
 @dataclass
@@ -39,7 +41,7 @@ class Section:
             if name in self.figures:
                 display(self.figures[name])
             elif isinstance(table := self.tables.get(name), pd.DataFrame) and len(table):
-                display(table)
+                display({"text/html": html_table(table, _ROWS_SHOWN), "text/plain": repr(table)}, raw=True)
 
 
 def write_sections(folder: str | Path, sections: Mapping[str, Section]) -> None:
