@@ -39,6 +39,11 @@ def warnings_of(result):
     return [note.kind for note in result.notes if note.warning]
 
 
+def test_a_holiday_that_is_kept_on_another_day_is_named_once():
+    [note] = clean(reported(means("2026-07-08"), country="US")).notes
+    assert "around Independence Day (3 to 4 July 2026)" in note.text
+
+
 def test_the_days_that_a_holiday_drags_with_it():
     # Thanksgiving was on Thursday 28 November 2024.
     kinds = kinds_of(np.datetime64("2024-11-26"), 7, "US")

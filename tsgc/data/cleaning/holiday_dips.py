@@ -127,7 +127,7 @@ def _note(draft: Draft, last_weeks_dip: float) -> None:
         holidays, breaks = named_days(country, date.year)
         in_break |= date in breaks
         if name := breaks.get(date) or holidays.get(date):
-            names[date] = name
+            names[date] = name.removesuffix(" (observed)")
     if not names:
         return
     which, dates = numbers.listed(dict.fromkeys(names.values())), list(names)
