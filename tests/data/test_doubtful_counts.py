@@ -39,6 +39,15 @@ def warnings_of(result):
     return [note.kind for note in result.notes if note.warning]
 
 
+def test_waves_that_top_at_christmas_are_not_taken_for_extra_holiday_reports():
+    dates = pd.date_range("2022-02-05", "2025-12-20", freq="7D")
+    days_from_top = (dates.day_of_year.to_numpy() + 182) % 365 - 180
+    waves = pd.Series(100 + 5000 * np.exp(-np.abs(days_from_top) / 12), dates)
+    recent = prepare(clean(reported(waves, country="US")))
+    factors = np.median(recent.holiday_factors(3, 1000, np.random.default_rng(1)), axis=1)
+    assert factors == pytest.approx([1, 1, 1], abs=0.04)
+
+
 def test_a_holiday_that_is_kept_on_another_day_is_named_once():
     [note] = clean(reported(means("2026-07-08"), country="US")).notes
     assert "around Independence Day (3 to 4 July 2026)" in note.text

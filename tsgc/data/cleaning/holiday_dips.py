@@ -55,7 +55,7 @@ def allow_for_holidays(draft: Draft) -> None:
     spell = np.cumsum(~marked)  # The same number for all the periods of one run of holidays.
     draft.holidays = effects = _learn(draft, exposure[seen], shortfall[seen], noise[seen], spell[seen])
 
-    dip = (exposure @ effects.dips).clip(min=0)
+    dip = effects.expected_dips(exposure).clip(min=0)
     uncertainty = ((exposure @ effects.covariance) * exposure).sum(axis=1)
     variance = uncertainty + chance_spread(exposure, frequency) ** 2
     reach, caution = (_DAILY_REACH, _DAILY_CAUTION) if draft.daily else (_WEEKLY_REACH, 1)

@@ -20,6 +20,15 @@ class HolidayEffects:
     dips: np.ndarray
     covariance: np.ndarray
 
+    def expected_dips(self, exposure: np.ndarray) -> np.ndarray:
+        """Return the fall in each period's log count. It is negative where late reports catch up.
+
+        Winter waves often top at Christmas, which looks like an excess of reports in the break. That may
+        cancel a dip, but a break adds no reports of its own.
+        """
+        without_break = exposure[:, : DayKind.ORDINARY] @ self.dips[: DayKind.ORDINARY]
+        return np.maximum(exposure @ self.dips, without_break.clip(max=0))
+
     def factors(self, after: np.datetime64, periods: int, draws: int, rng: np.random.Generator) -> np.ndarray:
         """Draw what holidays multiply the reports by in the periods after a date: a column for each draw.
 
@@ -31,7 +40,7 @@ class HolidayEffects:
         half = (draws + 1) // 2  # Each draw is mirrored by another, which keeps the median steady.
         errors = exposure @ np.linalg.cholesky(self.covariance) @ rng.standard_normal((len(self.dips), half))
         errors += chance_spread(exposure, self.frequency)[:, None] * rng.standard_normal((periods, half))
-        expected = exposure @ self.dips * (self.country is not None)
+        expected = self.expected_dips(exposure) * (self.country is not None)
         return np.exp(np.hstack([errors, -errors])[:, :draws] - expected[:, None])
 
 
