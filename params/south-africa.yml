@@ -24,5 +24,6 @@ regions:
   WC: {label: Western Cape}
 rt:
   generation_time: 4
+season: {show: false}   # its waves followed variants, not the time of year
 cleaning:
   exclude: [2021-11-23]   # a one-day spike in nearly every province
