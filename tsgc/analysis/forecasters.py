@@ -66,9 +66,8 @@ class ModelForecaster:
         """Return the window's start, moved back if it would leave too few periods before an origin."""
         start = default_start(history)
         if self.start is not None:
-            latest = history.new.index[-(_FEWEST_DAYS if history.frequency == DAILY else _FEWEST_PERIODS) :][
-                0
-            ]
+            fewest = _FEWEST_DAYS if history.frequency == DAILY else _FEWEST_PERIODS
+            latest = history.new.index[-fewest:][0]
             start = min(self.start, max(start, latest))
         regressors = self.recipe.regressors
         return start if regressors is None else max(start, regressors.index[0])

@@ -142,11 +142,6 @@ def check_range(values: np.ndarray, measure: Measure, name: str) -> None:
         )
 
 
-def any_decimals(values: np.ndarray) -> bool:
-    """Tell whether any known value is not a whole number."""
-    return bool((np.floor(values) < values).any())
-
-
 def _is_share(name: str) -> bool:
     return _SHARE.in_name(name) or bool(re.search(r"\b(positive|fatality) (rate|ratio)", spaced(name)))
 

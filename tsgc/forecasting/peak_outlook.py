@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from tsgc.data.cleaning.arithmetic import runs
+from tsgc.data.arithmetic import runs
 from tsgc.display import Displayable
 from tsgc.forecasting.direction import LIKELY, NOTICEABLE, Direction
 from tsgc.forecasting.distribution import Forecast

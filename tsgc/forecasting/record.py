@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from tsgc.data.arithmetic import ratio
 from tsgc.display import Displayable
 from tsgc.forecasting.scoring import LEVELS, at_level, score_quantiles
 from tsgc.periods import FREQUENCIES, Frequency
@@ -48,13 +49,13 @@ class Backtest(Displayable):
         """Return, by horizon, the number of forecasts, mean scores, and ratios to the baseline's."""
         by_horizon = self.table.groupby("horizon")
         means = by_horizon[SCORES + [f"baseline_{score}" for score in COMPARED]].mean()
-        ratios = {f"relative_{score}": _ratio(means[score], means[f"baseline_{score}"]) for score in COMPARED}
+        ratios = {f"relative_{score}": ratio(means[score], means[f"baseline_{score}"]) for score in COMPARED}
         return pd.concat([by_horizon.size().rename("n"), means[SCORES]], axis=1).assign(**ratios)
 
     @property
     def relative_wis(self) -> float:
         """The WIS over all horizons as a ratio to the baseline's (below 1 is better), or NaN."""
-        return float(_ratio(self.table["wis"].mean(), self.table["baseline_wis"].mean()))
+        return float(ratio(self.table["wis"].mean(), self.table["baseline_wis"].mean()))
 
     @property
     def warnings(self) -> list[str]:
@@ -95,8 +96,3 @@ def scored_table(tasks: pd.DataFrame, model: np.ndarray, baseline: np.ndarray) -
     return pd.concat(
         [tasks, quantiles, score_quantiles(model, observed), yardstick.add_prefix("baseline_")], axis=1
     )
-
-
-def _ratio(score: pd.Series | float, baseline: pd.Series | float) -> np.ndarray:
-    """Divide, leaving no ratio where the baseline was flawless (a series that never changed)."""
-    return np.asarray(score) / np.where(np.asarray(baseline) > 0, baseline, np.nan)

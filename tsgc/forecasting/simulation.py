@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from tsgc.data.arithmetic import poisson_counts
 from tsgc.forecasting.recent import Recent
 
 HABIT_WEEKS, HABIT_HALF_LIFE = 12, 3
 """The past weeks whose reporting days a coming week may repeat."""
-LARGEST_POISSON = 1e12
 
 
 def simulate(recent: Recent, means: np.ndarray, rng: np.random.Generator, smooth: bool = False) -> np.ndarray:
@@ -21,7 +21,7 @@ def simulate(recent: Recent, means: np.ndarray, rng: np.random.Generator, smooth
     means = _respread(published, means[-len(published) :], recent.week) if smooth else published
     if not recent.whole:
         return means * recent.unit
-    return np.where(means < LARGEST_POISSON, rng.poisson(means.clip(max=LARGEST_POISSON)), means.round())
+    return poisson_counts(means, rng)
 
 
 def _calendar_factors(recent: Recent, periods: int, draws: int, rng: np.random.Generator) -> np.ndarray:

@@ -4,7 +4,7 @@ from typing import Literal
 
 import numpy as np
 
-from tsgc.data.cleaning.arithmetic import level_before, runs
+from tsgc.data.arithmetic import level_before, runs
 from tsgc.data.cleaning.draft import Draft
 from tsgc.data.cleaning.sufficiency import shortest_break
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tsgc.data.cleaning.arithmetic import lagged, level_before, runs, share_out
+from tsgc.data.arithmetic import lagged, level_before, runs, share_out
 from tsgc.data.cleaning.draft import Draft
 from tsgc.data.cleaning.incomplete import REMEDY
 from tsgc.periods import DAILY, Frequency

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
-from tsgc.data.cleaning.arithmetic import is_whole
+from tsgc.data.arithmetic import is_whole
 from tsgc.data.cleaning.holiday_effects import HolidayEffects
 from tsgc.data.cleaning.sufficiency import last_break
 from tsgc.data.notes import Note

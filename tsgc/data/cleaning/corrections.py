@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsgc.data.cleaning.arithmetic import level_before, share_out
+from tsgc.data.arithmetic import level_before, share_out
 from tsgc.data.cleaning.draft import Draft
 
 _RESTART_SHARE, _SMALLEST_RESTART = 0.8, 20

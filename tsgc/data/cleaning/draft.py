@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from tsgc.data.cleaning.arithmetic import grain_of, is_whole
+from tsgc.data.arithmetic import grain_of, is_whole
 from tsgc.data.cleaning.cleaned import CleanSeries
 from tsgc.data.cleaning.holiday_effects import HolidayEffects
 from tsgc.data.cleaning.rules import CleaningRules

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from tsgc.data.cleaning.arithmetic import level_before, share_out
+from tsgc.data.arithmetic import level_before, share_out
 from tsgc.data.cleaning.draft import Draft
 from tsgc.wording.numbers import plural
 

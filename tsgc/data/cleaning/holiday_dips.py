@@ -4,7 +4,7 @@ import datetime
 
 import numpy as np
 
-from tsgc.data.cleaning.arithmetic import lagged, runs
+from tsgc.data.arithmetic import lagged, runs
 from tsgc.data.cleaning.days_off import named_days
 from tsgc.data.cleaning.draft import Draft
 from tsgc.data.cleaning.holiday_effects import HolidayEffects, chance_spread, holiday_exposure

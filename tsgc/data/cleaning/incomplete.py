@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tsgc.data.cleaning.arithmetic import lagged, level_before, runs
+from tsgc.data.arithmetic import lagged, level_before, runs
 from tsgc.data.cleaning.draft import Draft
 
 REMEDY = (

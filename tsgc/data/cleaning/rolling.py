@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from tsgc.data.cleaning.arithmetic import is_whole, share_out
+from tsgc.data.arithmetic import is_whole, share_out
 from tsgc.data.notes import Note
 from tsgc.data.options import LIMITS
 from tsgc.data.series import CountSeries

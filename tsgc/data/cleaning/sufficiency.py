@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pandas as pd
 
-from tsgc.data.cleaning.arithmetic import is_whole, runs
+from tsgc.data.arithmetic import is_whole, runs
 from tsgc.data.options import Measure
 from tsgc.periods import DAILY, Frequency, frequency_of
 from tsgc.wording.numbers import count, day, plural

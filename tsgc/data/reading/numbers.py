@@ -8,7 +8,7 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tsgc.data.measures import any_decimals
+from tsgc.data.arithmetic import is_whole
 from tsgc.data.options import ReadOptions, option
 from tsgc.data.reading import withheld
 from tsgc.data.reading.table import Table, distinct, is_blank, sample
@@ -77,7 +77,7 @@ def parse_numbers(
     uses, slack = np.bincount(codes, minlength=len(cells)), np.zeros(len(cells))
     coded = withheld.negative_codes(values, uses, are_counts)
     values[coded], slack[coded] = np.nan, np.inf
-    are_whole = not any_decimals(values)
+    are_whole = is_whole(values)
     limit = withheld.apparent_limit(values, uses) if are_whole else None
     for at in np.flatnonzero(np.asarray(cells.str.fullmatch(withheld.WITHHELD), bool) & ~blank):
         values[at], slack[at] = withheld.bounds(cells[at], are_whole) if are_counts else (np.nan, np.inf)

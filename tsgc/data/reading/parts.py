@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import limits
-from tsgc.data.measures import any_decimals
+from tsgc.data.arithmetic import is_whole
 from tsgc.data.notes import Note
 from tsgc.data.options import option
 from tsgc.data.reading import vocabulary
@@ -89,7 +89,7 @@ def split_parts(labels: pd.DataFrame, days: np.ndarray, values: np.ndarray, sum_
                 _refuse_mixture(column)
         if not _tell_apart(keys, dates):
             raise _not_apart(keys, varying, dates, labels.index, days)
-        if any_decimals(values):
+        if not is_whole(values):
             raise _refusal(keys[0], "values with decimals may be rates")
     keys, doubts = _merge_spellings(keys, dates, days)
     groups = _groups(keys[1:], keys[0].codes)

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from tsgc.data.measures import AVERAGE, any_decimals
+from tsgc.data.arithmetic import is_whole
+from tsgc.data.measures import AVERAGE
 from tsgc.data.options import Rolling
 from tsgc.data.spacing import steps_between
 from tsgc.data.words import Words, spaced
@@ -134,7 +135,7 @@ def _noises(
 
 def _is_mean(values: np.ndarray, window: int) -> bool:
     """Tell a mean by its decimals or, if it was rounded, by steps too small for a sum of counts."""
-    if any_decimals(values):
+    if not is_whole(values):
         return True
     # A step of a sum is the difference of two counts. Its change from day to day involves four.
     poisson_variance = 4 * values[1:-1] / window

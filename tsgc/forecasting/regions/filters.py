@@ -3,28 +3,15 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from tsgc.data.arithmetic import ratio
+
 WEEKS_A_YEAR = 365.25 / 7
 LEAST_SUPPORT = 0.3
 """A smoothed value needs this share of its weight to fall on known weeks."""
 
 
-def lagged(values: np.ndarray, weeks: int) -> np.ndarray:
-    """Return the values of that many weeks before, or after if `weeks` is negative."""
-    moved, kept = np.full(values.shape, np.nan), values.shape[-1] - abs(weeks)
-    if kept > 0 and weeks >= 0:
-        moved[..., weeks:] = values[..., :kept]
-    elif kept > 0:
-        moved[..., :kept] = values[..., -kept:]
-    return moved
-
-
 def or_zero(values: np.ndarray) -> np.ndarray:
     return np.where(np.isnan(values), 0.0, values)
-
-
-def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
-    """Divide, with NaN where the divisor is not positive."""
-    return top / np.where(bottom > 0, bottom, np.nan)
 
 
 def recent_mean(values: np.ndarray, half_life: float, usual: float | None = None) -> np.ndarray:

@@ -8,12 +8,11 @@ from typing import Any, Self
 
 import numpy as np
 
+from tsgc.data.arithmetic import lagged, ratio
 from tsgc.forecasting.regions.filters import (
     in_other_years,
-    lagged,
     or_zero,
     over_regions,
-    ratio,
     recent_mean,
     smoothed,
 )

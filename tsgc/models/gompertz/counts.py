@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tsgc.data import CleanSeries
-from tsgc.data.cleaning.arithmetic import is_whole
+from tsgc.data.arithmetic import is_whole
 from tsgc.errors import InputError
 from tsgc.models.arguments import dated_numbers
 from tsgc.models.gompertz.zeros import treat_zeros

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from tsgc.data.cleaning.arithmetic import grain_of, is_whole, level_before, runs
+from tsgc.data.arithmetic import grain_of, is_whole, level_before, runs
 from tsgc.data.cleaning.batches import find_batches
 from tsgc.periods import DAILY, Frequency
 

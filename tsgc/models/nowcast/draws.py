@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from tsgc.data.arithmetic import poisson_counts
 from tsgc.models.nowcast.hindsight import TAIL_FREEDOM
 from tsgc.models.nowcast.outstanding import Outstanding
 
@@ -9,8 +10,6 @@ CORRELATION_RANGE = 3.0
 """The errors of two ages have a correlation of 1/e when the logarithms of the ages differ by this much."""
 LARGEST_ERROR = 3.0
 """No draw's changes stray further from those expected, in logs."""
-LARGEST_POISSON = 1e12
-"""Larger amounts are rounded instead: Poisson noise is negligible there, and NumPy's sampler has a limit."""
 
 
 def draw_finals(
@@ -42,5 +41,4 @@ def _scatter(means: np.ndarray, dispersion: np.ndarray, whole: bool, rng: np.ran
     amounts = rng.gamma(means / scale + 0.0, scale)  # numpy refuses a shape of −0
     if not whole:
         return amounts
-    counts = rng.poisson(amounts.clip(max=LARGEST_POISSON))
-    return np.where(amounts < LARGEST_POISSON, counts, amounts.round())
+    return poisson_counts(amounts, rng)

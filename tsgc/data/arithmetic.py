@@ -1,7 +1,9 @@
-"""Arithmetic that the repairs share, on arrays of counts for consecutive periods. NaN is unknown."""
+"""Arithmetic on arrays of counts for consecutive periods. NaN is unknown."""
 
 import numpy as np
 
+_LARGEST_POISSON = 1e12
+"""Poisson noise is negligible above this, and NumPy's sampler has a limit."""
 _MEDIAN_OF_SQUARED_NORMAL = 0.455
 _FINEST_GRAIN = 1e-3
 """As a share of the median value."""
@@ -26,8 +28,23 @@ def level_before(counts: np.ndarray, at: int, periods: int = 7) -> float:
 
 
 def lagged(values: np.ndarray, periods: int) -> np.ndarray:
-    """Return, for each period, the value that many periods before; NaN where there is none."""
-    return np.append(np.full(periods, np.nan), values)[: len(values)]
+    """Return the values of that many periods before (or after, if negative) along the last axis, or NaN."""
+    moved, kept = np.full(values.shape, np.nan), values.shape[-1] - abs(periods)
+    if kept > 0 and periods >= 0:
+        moved[..., periods:] = values[..., :kept]
+    elif kept > 0:
+        moved[..., :kept] = values[..., -kept:]
+    return moved
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """Divide, with NaN where the divisor is not positive."""
+    return top / np.where(bottom > 0, bottom, np.nan)
+
+
+def poisson_counts(means: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+    """Draw a Poisson count for each mean. A mean that is too large to draw from is rounded."""
+    return np.where(means < _LARGEST_POISSON, rng.poisson(means.clip(max=_LARGEST_POISSON)), means.round())
 
 
 def share_out(total: float, weights: np.ndarray, whole: bool) -> np.ndarray:
